@@ -1,0 +1,245 @@
+import { SourceError, type Diagnostic, type DiagnosticCode } from '../support/diagnostics';
+import { lineOf, SourceFile, type Span } from '../support/source';
+import { lex } from './lexer';
+import { defineMacro, instantiate, readArguments, type Macro } from './macros';
+import * as T from './tokens';
+import { spanOf, type Token } from './tokens';
+
+export const MAX_INCLUDE_DEPTH = 64;
+export const MAX_MACRO_DEPTH = 200;
+export const MAX_EXPANDED_TOKENS = 2_000_000;
+
+export interface PreprocessorContext {
+  /** Shared by the files of one design, in their order, as in a compiler. */
+  macros: Map<string, Macro>;
+  findInclude(name: string, from: SourceFile): SourceFile | undefined;
+}
+
+export interface Preprocessed {
+  tokens: Token[];
+  conditionalRegions: Span[];
+  /** The token counts at which `default_nettype` changes. */
+  netTypes: { from: number; implicit: boolean }[];
+  /** `at` is the token count when the fault was met. */
+  faults: { at: number; diagnostic: Diagnostic }[];
+}
+
+export function macroFromText(text: string): Macro {
+  return { body: lex(new SourceFile('', text)) };
+}
+
+const TAKES_THE_LINE = /^`(timescale|pragma|line|begin_keywords|unconnected_drive|default_(decay_time|trireg_strength))$/;
+const IGNORED =
+  /^`(celldefine|endcelldefine|nounconnected_drive|end_keywords|delay_mode_\w+|(en|dis)able_portfaults|(no)?suppress_faults|(end)?protect)$/;
+const CONDITIONAL = /^`(ifdef|ifndef|elsif|else|endif)$/;
+const TRANSLATE = /^\/[/*]\s*(?:synopsys|synthesis|pragma|cadence|xilinx|altera)\s+(?:translate|synthesis)[_ ](on|off)\b/i;
+
+/** A file or a macro expansion that is being read. */
+interface Input {
+  tokens: Token[];
+  next: number;
+  isFile: boolean;
+}
+
+interface Branch {
+  opener: Token;
+  active: boolean;
+  /** No later branch of this `ifdef` can be active. */
+  settled: boolean;
+}
+
+class Preprocessor {
+  readonly result: Preprocessed = { tokens: [], conditionalRegions: [], netTypes: [], faults: [] };
+  private readonly inputs: Input[] = [];
+  private readonly branches: Branch[] = [];
+  private translateOff: Token | undefined;
+  private attributes: string | undefined;
+  private expandedTokens = 0;
+  /** The outermost macro use being expanded. */
+  private use: { span: Span; firstOutput: number; depth: number } | undefined;
+
+  constructor(private readonly context: PreprocessorContext) {}
+
+  run(file: SourceFile): void {
+    this.inputs.push({ tokens: lex(file), next: 0, isFile: true });
+    for (let current = this.next(); current; current = this.next()) {
+      try {
+        this.handle(current);
+      } catch (error) {
+        if (!(error instanceof SourceError)) throw error;
+        this.result.faults.push({ at: this.result.tokens.length, diagnostic: error.diagnostic });
+        if (error.diagnostic.code === 'limit') return;
+      }
+    }
+    for (const { opener } of this.branches) this.report('preprocessor', opener, `This ${opener.image} has no \`endif.`);
+    if (this.translateOff) this.markConditional(this.translateOff, file.text.length);
+  }
+
+  private next(keepUseOpen = false): Token | undefined {
+    for (let input = this.inputs.at(-1); input; input = this.inputs.at(-1)) {
+      if (this.use && this.inputs.length <= this.use.depth && !keepUseOpen) this.closeUse(this.use);
+      if (input.next < input.tokens.length) return input.tokens[input.next++];
+      this.inputs.pop();
+    }
+    return undefined;
+  }
+
+  private closeUse({ span, firstOutput }: { span: Span; firstOutput: number }): void {
+    const produced = this.result.tokens.slice(firstOutput);
+    const expansion = { first: produced[0], last: produced[produced.length - 1], span };
+    for (const each of produced) each.expansion = expansion;
+    this.use = undefined;
+  }
+
+  private handle(current: Token): void {
+    const type = current.tokenType;
+    if (type === T.Directive && CONDITIONAL.test(current.image)) return this.branch(current);
+    if (this.branches.at(-1)?.active === false) {
+      // A definition may hold directives of its own, which must not count here.
+      if (current.image === '`define') this.restOfLine(current);
+    } else if (type === T.Comment) this.notePragma(current);
+    else if (this.translateOff || type === T.Continuation) return;
+    else if (type === T.Directive) this.directive(current);
+    else if (type === T.Attribute) this.attributes = (this.attributes ?? '') + current.image;
+    else if (type === T.OpenComment) this.report('syntax', { ...current, end: current.start + 2 }, 'This comment is never closed.');
+    else this.emit(current);
+  }
+
+  private emit(current: Token): void {
+    current.attributes = this.attributes;
+    this.attributes = undefined;
+    this.result.tokens.push(current);
+  }
+
+  private notePragma(comment: Token): void {
+    const state = TRANSLATE.exec(comment.image)?.[1].toLowerCase();
+    if (state === 'off') this.translateOff ??= comment;
+    if (state === 'on' && this.translateOff) {
+      this.markConditional(this.translateOff, comment.end);
+      this.translateOff = undefined;
+    }
+  }
+
+  private markConditional(opener: Token, end: number): void {
+    this.result.conditionalRegions.push({ ...spanOf(opener), end });
+  }
+
+  private branch(directive: Token): void {
+    const keyword = directive.image.slice(1);
+    const isDefined = (): boolean => this.context.macros.has(this.nameAfter(directive).image);
+    if (keyword === 'ifdef' || keyword === 'ifndef') {
+      const outerActive = this.branches.at(-1)?.active ?? true;
+      const active = isDefined() === (keyword === 'ifdef') && outerActive;
+      this.branches.push({ opener: directive, active, settled: active || !outerActive });
+      return;
+    }
+    const open = this.branches.at(-1);
+    if (!open) throw new SourceError('preprocessor', spanOf(directive), `This ${directive.image} has no \`ifdef.`);
+    if (keyword === 'endif') {
+      this.branches.pop();
+      return this.markConditional(open.opener, directive.end);
+    }
+    open.active = (keyword === 'else' || isDefined()) && !open.settled;
+    open.settled ||= open.active;
+  }
+
+  private nameAfter(directive: Token): Token {
+    const name = this.next(true);
+    if (name?.tokenType === T.Word) return name;
+    throw new SourceError('preprocessor', spanOf(directive), `${directive.image} needs a name.`);
+  }
+
+  /** Continued lines count as one. Within a macro's body, the line is the rest of the body. */
+  private restOfLine(from: Token): Token[] {
+    const input = this.inputs[this.inputs.length - 1];
+    const line: Token[] = [];
+    let lineEnd = input.isFile ? from.file.lineEnd(from.start) : Infinity;
+    while (input.next < input.tokens.length && input.tokens[input.next].start < lineEnd) {
+      const current = input.tokens[input.next++];
+      if (current.tokenType !== T.Comment && current.tokenType !== T.Continuation) line.push(current);
+      if (!input.isFile) continue;
+      const continues = current.tokenType === T.Comment && current.image.trimEnd().endsWith('\\');
+      lineEnd = current.file.lineEnd(continues ? current.file.nextLineStart(current.end) : current.end);
+    }
+    return line;
+  }
+
+  private directive(directive: Token): void {
+    const { macros } = this.context;
+    const { tokens, netTypes } = this.result;
+    switch (directive.image) {
+      case '`define': {
+        const [name, ...rest] = this.restOfLine(directive);
+        if (name?.tokenType === T.Word) macros.set(name.image, defineMacro(name, rest));
+        else this.report('preprocessor', directive, '`define needs a name.');
+        return;
+      }
+      case '`undef':
+        return void macros.delete(this.nameAfter(directive).image);
+      case '`undefineall':
+        return macros.clear();
+      case '`include':
+        return this.include(directive);
+      case '`default_nettype':
+        return void netTypes.push({ from: tokens.length, implicit: this.nameAfter(directive).image !== 'none' });
+      case '`resetall':
+        return void netTypes.push({ from: tokens.length, implicit: true });
+      case '`__FILE__':
+        return this.expand(directive, macroFromText(JSON.stringify(directive.file.path)));
+      case '`__LINE__':
+        return this.expand(directive, macroFromText(String(lineOf(spanOf(directive)))));
+    }
+    const macro = macros.get(directive.image.slice(1));
+    if (macro) this.expand(directive, macro);
+    else if (TAKES_THE_LINE.test(directive.image)) this.restOfLine(directive);
+    else if (!IGNORED.test(directive.image)) this.report('preprocessor', directive, `Macro ${directive.image} is not defined.`);
+  }
+
+  private include(directive: Token): void {
+    let name = this.next(true);
+    for (let macro; name?.tokenType === T.Directive && (macro = this.context.macros.get(name.image.slice(1))); ) {
+      this.expand(name, macro);
+      name = this.next(true);
+    }
+    const path =
+      name?.image === '<'
+        ? this.restOfLine(name).map((each) => each.image).join('').slice(0, -1)
+        : name?.tokenType === T.StringLiteral && name.image.slice(1, -1);
+    if (!name || !path) return this.report('preprocessor', directive, '`include needs a file name in quotes.');
+    const file = this.context.findInclude(path, directive.file);
+    if (!file) return this.report('missing-include', name, `Cannot find the include file '${path}'.`);
+    if (this.inputs.filter((input) => input.isFile).length > MAX_INCLUDE_DEPTH)
+      throw new SourceError('limit', spanOf(name), `Includes nest more than ${MAX_INCLUDE_DEPTH} deep.`);
+    this.inputs.push({ tokens: lex(file), next: 0, isFile: true });
+  }
+
+  private expand(use: Token, macro: Macro): void {
+    const outermost = !this.use;
+    const current = (this.use ??= { span: spanOf(use), firstOutput: this.result.tokens.length, depth: this.inputs.length });
+    let values: Token[][] = [];
+    if (macro.parameters) {
+      const opener = this.next(true);
+      if (opener?.image !== '(') throw new SourceError('preprocessor', spanOf(use), `Macro ${use.image} needs arguments.`);
+      const list = readArguments(opener, () => this.next(true));
+      values = list.values;
+      if (list.closer.file === current.span.file) current.span.end = Math.max(current.span.end, list.closer.end);
+    }
+    const tokens = instantiate(macro, outermost ? { ...use, end: current.span.end } : use, values);
+    this.expandedTokens += tokens.length + 1;
+    if (this.inputs.length - current.depth > MAX_MACRO_DEPTH)
+      throw new SourceError('limit', current.span, `Macros nest more than ${MAX_MACRO_DEPTH} deep; does ${use.image} use itself?`);
+    if (this.expandedTokens > MAX_EXPANDED_TOKENS)
+      throw new SourceError('limit', current.span, `Macros expand to more than ${MAX_EXPANDED_TOKENS} tokens.`);
+    this.inputs.push({ tokens, next: 0, isFile: false });
+  }
+
+  private report(code: DiagnosticCode, at: Token, message: string): void {
+    this.result.faults.push({ at: this.result.tokens.length, diagnostic: { code, span: spanOf(at), message } });
+  }
+}
+
+export function preprocess(file: SourceFile, context: PreprocessorContext): Preprocessed {
+  const preprocessor = new Preprocessor(context);
+  preprocessor.run(file);
+  return preprocessor.result;
+}

@@ -111,6 +111,8 @@ export interface Declaration extends Syntax<'declaration'> {
   direction?: Direction;
   /** `wire`, `tri`, `supply0` and so on. */
   netType?: string;
+  /** Declared `automatic`: it starts afresh each time its block runs. */
+  automatic?: boolean;
   /** For `parameter type`. */
   declaresType?: boolean;
   type: DataType;

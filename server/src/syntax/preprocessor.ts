@@ -13,6 +13,8 @@ export interface PreprocessorContext {
   /** Shared by the files of one design, in their order, as in a compiler. */
   macros: Map<string, Macro>;
   findInclude(name: string, from: SourceFile): SourceFile | undefined;
+  /** A file that defines a macro which is used without an `include`, as a compiler's file order allows. */
+  findMacroFile(name: string, from: SourceFile): SourceFile | undefined;
 }
 
 export interface Preprocessed {
@@ -52,6 +54,7 @@ class Preprocessor {
   readonly result: Preprocessed = { tokens: [], conditionalRegions: [], netTypes: [], faults: [] };
   private readonly inputs: Input[] = [];
   private readonly branches: Branch[] = [];
+  private readonly lenders = new Set<SourceFile>();
   private translateOff: Token | undefined;
   private attributes: string | undefined;
   private expandedTokens = 0;
@@ -189,10 +192,22 @@ class Preprocessor {
       case '`__LINE__':
         return this.expand(directive, macroFromText(String(lineOf(spanOf(directive)))));
     }
-    const macro = macros.get(directive.image.slice(1));
+    const macro = macros.get(directive.image.slice(1)) ?? this.borrowMacro(directive);
     if (macro) this.expand(directive, macro);
     else if (TAKES_THE_LINE.test(directive.image)) this.restOfLine(directive);
     else if (!IGNORED.test(directive.image)) this.report('preprocessor', directive, `Macro ${directive.image} is not defined.`);
+  }
+
+  /** Takes the definitions, and nothing else, from the file that has this macro. */
+  private borrowMacro({ image, file }: Token): Macro | undefined {
+    const { macros } = this.context;
+    const lender = this.context.findMacroFile(image.slice(1), file);
+    if (!lender || this.lenders.has(lender)) return undefined;
+    this.lenders.add(lender);
+    const borrowed = new Map(macros);
+    preprocess(lender, { ...this.context, macros: borrowed, findMacroFile: () => undefined });
+    for (const [name, macro] of borrowed) if (!macros.has(name)) macros.set(name, macro);
+    return macros.get(image.slice(1));
   }
 
   private include(directive: Token): void {

@@ -148,6 +148,7 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
   protected readonly signal: Rule<Declaration> = this.rule('signal', (): Declaration => {
     const first = this.LA(1);
     const attributes = this.attributesAhead();
+    const automatic = this.sees('automatic');
     this.MANY(() => this.CONSUME(T.Qualifier));
     const keyword = this.OPTION(() => this.CONSUME(T.PortDirection).image);
     const netType = this.OPTION2(() => this.CONSUME(T.NetType).image);
@@ -157,7 +158,7 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
     this.OPTION3(() => this.SUBRULE(this.delay));
     const declarators = this.declarators(3);
     const direction = DIRECTIONS.find((each) => each === keyword);
-    return { kind: 'declaration', span: this.span(first), role: 'signal', direction, netType, type, declarators, attributes };
+    return { kind: 'declaration', span: this.span(first), role: 'signal', direction, netType, automatic, type, declarators, attributes };
   });
 
   private readonly signalStatement: Rule<Declaration> = this.rule('signalStatement', () => {

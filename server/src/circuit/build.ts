@@ -1,0 +1,66 @@
+import { truncate } from './bits';
+import type { Node, Op, Site } from './circuit';
+import { evaluate } from './evaluate';
+
+export type Details = Partial<Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin'>>;
+
+export function createNode(op: Op, width: number, inputs: Node[], site: Site, details: Details = {}): Node {
+  const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin } = details;
+  return { id: -1, op, width, inputs, site, signed, offset, stride, value, name, register, memory, pin };
+}
+
+export function constant(value: bigint, width: number, site: Site): Node {
+  return createNode('constant', width, [], site, { value: truncate(value, width) });
+}
+
+/** The inputs' values, when all are known. */
+export function knownValues(nodes: readonly Node[]): bigint[] | undefined {
+  const values: bigint[] = [];
+  for (const { value } of nodes) {
+    if (value === undefined) return undefined;
+    values.push(value);
+  }
+  return values;
+}
+
+/** A combinational node, or the constant that it comes to. */
+export function operation(op: Op, width: number, inputs: Node[], site: Site, details?: Details): Node {
+  const node = createNode(op, width, inputs, site, details);
+  const values = knownValues(inputs);
+  return values ? constant(evaluate(node, values), width, { span: site.span, instance: site.instance }) : node;
+}
+
+/** Bits outside `node` read as zero. */
+export function slice(node: Node, low: number, width: number, site: Site): Node {
+  if (low === 0 && width === node.width) return node;
+  const [from, to] = [Math.max(low, 0), Math.min(low + width, node.width)];
+  if (from >= to) return constant(0n, width, site);
+  const inside = operation('slice', to - from, [node], site, { offset: from });
+  if (to - from === width) return inside;
+  return concat([constant(0n, from - low, site), inside, constant(0n, low + width - to, site)], site);
+}
+
+/** Least significant part first. */
+export function concat(parts: Node[], site: Site): Node {
+  const present = parts.filter((part) => part.width > 0);
+  if (present.length === 1) return present[0];
+  return operation('concat', present.reduce((width, part) => width + part.width, 0), present, site);
+}
+
+export function resize(node: Node, width: number, signed: boolean, site: Site): Node {
+  if (width <= node.width) return slice(node, 0, width, site);
+  return operation(signed ? 'signExtend' : 'zeroExtend', width, [node], site);
+}
+
+export function truth(node: Node, site: Site): Node {
+  return node.width === 1 ? node : operation('any', 1, [node], site);
+}
+
+/** The `and` or the `or` of one-bit terms, without those that are constant. */
+export function logical(op: 'and' | 'or', terms: Node[], site: Site): Node {
+  const decisive = op === 'or' ? 1n : 0n;
+  if (terms.some((term) => term.value === decisive)) return constant(decisive, 1, site);
+  const open = terms.filter((term) => term.value === undefined);
+  if (open.length === 0) return constant(1n - decisive, 1, site);
+  return open.length === 1 ? open[0] : createNode(op, 1, open, site);
+}

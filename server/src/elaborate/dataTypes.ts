@@ -1,0 +1,106 @@
+import { truncate } from '../circuit/bits';
+import { SourceError, unsupported } from '../support/diagnostics';
+import type { DataType, Dimension, Expression } from '../syntax/ast';
+import { constantFor, integerOf } from './constants';
+import { checkWidth, type Context } from './context';
+import { combine, UNKNOWN_WIDTH, type Formula } from './formula';
+import { lookup } from './names';
+import type { Constant } from './scope';
+import { typeOf } from './sizing';
+import { BIT, INTEGER, lengthOf, REAL, vector, type Field, type Type } from './types';
+
+const BUILTIN: Record<string, Type> = {
+  ...{ reg: BIT, logic: BIT, bit: BIT, byte: vector(8, true), shortint: vector(16, true), int: INTEGER },
+  ...{ integer: INTEGER, longint: vector(64, true), time: vector(64), real: REAL, realtime: REAL, shortreal: REAL },
+};
+
+export function resolveType(syntax: DataType, context: Context): Type {
+  const packed = withDimensions(baseType(syntax, context), syntax.packed, false, context);
+  checkWidth(packed.width, syntax.span);
+  return syntax.signed === undefined ? packed : { ...packed, signed: syntax.signed };
+}
+
+function baseType(syntax: DataType, context: Context): Type {
+  switch (syntax.kind) {
+    case 'builtinType': {
+      const type = BUILTIN[syntax.keyword ?? 'logic'];
+      if (!type) throw unsupported(syntax.span, `The type '${syntax.keyword}'`);
+      return type;
+    }
+    case 'namedType': {
+      const symbol = lookup(syntax.name, context);
+      if (symbol.kind !== 'type') throw new SourceError('invalid', syntax.name.span, `'${syntax.name.name}' is not a type.`);
+      return { ...symbol.type, formula: UNKNOWN_WIDTH };
+    }
+    case 'typeOf':
+      return typeOf(syntax.operand, context);
+    case 'enumType':
+      return syntax.base ? resolveType(syntax.base, context) : INTEGER;
+    case 'structType': {
+      const fields: Field[] = [];
+      let width = 0;
+      for (const declaration of syntax.fields.toReversed())
+        for (const { name, unpacked } of declaration.declarators.toReversed()) {
+          const type = withDimensions(resolveType(declaration.type, context), unpacked, true, context);
+          fields.unshift({ name, type, low: syntax.union ? 0 : width });
+          width = syntax.union ? Math.max(width, type.width) : width + type.width;
+        }
+      return { width, signed: false, formula: UNKNOWN_WIDTH, shape: { kind: 'struct', fields } };
+    }
+  }
+}
+
+export function withDimensions(element: Type, dimensions: Dimension[], unpacked: boolean, context: Context): Type {
+  return dimensions.reduceRight((inner: Type, dimension): Type => {
+    const { left, right, count } = boundsOf(dimension, context);
+    const width = lengthOf({ left, right }) * inner.width;
+    const shape = { kind: 'array', left, right, element: inner, unpacked } as const;
+    return { width, signed: false, formula: combine('product', count, inner.formula), shape };
+  }, element);
+}
+
+export function boundsOf(dimension: Dimension, context: Context): { left: number; right: number; count: Formula } {
+  if (!dimension.left) throw unsupported(dimension.span, 'A dynamic array');
+  const left = integerOf(dimension.left, context);
+  if (!dimension.right) {
+    if (left < 1) throw new SourceError('invalid', dimension.span, `An array cannot have ${left} elements.`);
+    return { left: 0, right: left - 1, count: countOf(dimension.left, left) };
+  }
+  const right = integerOf(dimension.right, context);
+  return { left, right, count: rangeOf(dimension.left, left, dimension.right, right) };
+}
+
+const isTypedNumber = (expression: Expression): boolean => expression.kind === 'number' && expression.span.origin === 'typed';
+
+export function countOf(expression: Expression, value: number): Formula {
+  return isTypedNumber(expression) ? value : { kind: 'expression', expression };
+}
+
+export function rangeOf(leftSyntax: Expression, left: number, rightSyntax: Expression, right: number): Formula {
+  if (isTypedNumber(leftSyntax) && isTypedNumber(rightSyntax)) return lengthOf({ left, right });
+  // In `[0:W-1]` with W = 1 the values do not tell the direction, but the literal does.
+  const ascends = left < right || (left === right && isTypedNumber(leftSyntax));
+  return ascends ? { kind: 'range', high: rightSyntax, low: leftSyntax } : { kind: 'range', high: leftSyntax, low: rightSyntax };
+}
+
+/** Puts the members of every enumeration within `syntax` into the scope. */
+export function declareEnumMembers(syntax: DataType, context: Context): void {
+  if (syntax.kind === 'structType') for (const field of syntax.fields) declareEnumMembers(field.type, context);
+  if (syntax.kind !== 'enumType') return;
+  let previous: { value?: Expression; distance: number } = { distance: -1 };
+  for (const member of syntax.members) {
+    const [range] = member.unpacked;
+    const bounds = range && boundsOf(range, context);
+    const names = bounds
+      ? Array.from({ length: checkWidth(lengthOf(bounds), range.span) }, (_, index) => member.name + (bounds.left + index * Math.sign(bounds.right - bounds.left)))
+      : [member.name];
+    names.forEach((name, index) => {
+      const own = (previous = member.value && index === 0 ? { value: member.value, distance: 0 } : { ...previous, distance: previous.distance + 1 });
+      context.scope.defineLazily(name, (): Constant => {
+        const type = baseType(syntax, context);
+        const start = own.value ? constantFor(own.value, type, context).value : 0n;
+        return { kind: 'constant', type, value: truncate(start + BigInt(own.distance), type.width) };
+      });
+    });
+  }
+}

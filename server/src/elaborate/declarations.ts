@@ -1,0 +1,111 @@
+import { asSigned, ones, truncate } from '../circuit/bits';
+import { groupBy } from '../support/collections';
+import { SourceError } from '../support/diagnostics';
+import type { Declaration, Declarator, Item, Local } from '../syntax/ast';
+import { constantFor } from './constants';
+import { attempt, type Context, type ParameterValue, type Process } from './context';
+import { declareEnumMembers, resolveType, withDimensions } from './dataTypes';
+import { lowerAssigned } from './expressions';
+import { UNKNOWN_WIDTH } from './formula';
+import { importNames } from './packages';
+import { bitsToReal, realToBits, roundReal } from './reals';
+import { Scope, type Constant, type Signal } from './scope';
+import { createSignal, temporarySignal } from './signals';
+import { typeNamedBy } from './sizing';
+import { isReal, type Type } from './types';
+
+/** Gives a parameter's value from outside, at the type that the module declares for it, if any. */
+export type Override = (type: Type | undefined) => ParameterValue;
+
+interface Options {
+  overrides?: ReadonlyMap<string, Override>;
+  /** Variables are temporaries, and no hardware. */
+  temporary?: boolean;
+}
+
+/** `generate … endgenerate` makes no scope. */
+export function withoutRegions(items: readonly Item[]): Item[] {
+  return items.flatMap((item) => (item.kind === 'generateRegion' ? withoutRegions(item.items) : [item]));
+}
+
+/** Puts what `items` declare into the context's scope. Nothing is evaluated until it is used. */
+export function declareAll(items: readonly Item[], context: Context, { overrides, temporary = false }: Options = {}): void {
+  const { scope } = context;
+  const signals: Signal['declarations'] = [];
+  for (const item of items) {
+    if (item.kind === 'subroutine') scope.define(item.name.name, { kind: 'subroutine', syntax: item, context });
+    if (item.kind === 'import') attempt(context, item.span, () => importNames(item, context));
+    if (item.kind !== 'declaration' || item.role === 'genvar') continue;
+    attempt(context, item.span, () => declareEnumMembers(item.type, context));
+    for (const declarator of item.declarators) {
+      const { name } = declarator;
+      if (item.role === 'signal') signals.push({ declaration: item, declarator });
+      else if (item.role === 'typedef') scope.defineLazily(name, () => ({ kind: 'type', type: declaredType(item, declarator, context) }));
+      else scope.defineLazily(name, () => parameterValue(item, declarator, overrides?.get(name), context));
+    }
+  }
+  for (const [name, declarations] of groupBy(signals, ({ declarator }) => declarator.name))
+    scope.defineLazily(name, () => declareSignal(declarations, temporary || declarations[0].declaration.automatic === true, context));
+}
+
+function declaredType(declaration: Declaration, declarator: Declarator, context: Context): Type {
+  return withDimensions(resolveType(declaration.type, context), declarator.unpacked, true, context);
+}
+
+function declareSignal(declarations: Signal['declarations'], temporary: boolean, context: Context): Signal {
+  const [first, second] = declarations;
+  const { name, span } = first.declarator;
+  const directed = declarations.filter(({ declaration }) => declaration.direction);
+  if (declarations.length > 2 || (second && directed.length !== 1))
+    throw new SourceError('invalid', declarations[declarations.length - 1].declarator.span, `'${name}' is declared twice.`);
+  // A port's direction and its type may be declared apart, and either may have the range or `signed`.
+  const types = declarations.map(({ declaration, declarator }) => declaredType(declaration, declarator, context));
+  const widest = types.reduce((a, b) => (b.width > a.width ? b : a));
+  const type = second ? { ...widest, signed: types.some((each) => each.signed) } : widest;
+  if (!temporary) return createSignal(name, type, span, declarations, context);
+  return { ...temporarySignal(name, type, span, context), direction: directed[0]?.declaration.direction };
+}
+
+function parameterValue(declaration: Declaration, declarator: Declarator, override: Override | undefined, context: Context): ParameterValue {
+  const { type: syntax, declaresType } = declaration;
+  const isUntyped = syntax.kind === 'builtinType' && (syntax.keyword ?? 'string') === 'string' && syntax.packed.length === 0;
+  const type = declaresType || (isUntyped && declarator.unpacked.length === 0) ? undefined : declaredType(declaration, declarator, context);
+  const given = override?.(type) ?? defaultValue(declaration, declarator, type, context);
+  if ((given.kind === 'type') !== (declaresType === true))
+    throw new SourceError('invalid', declarator.span, `'${declarator.name}' needs a ${declaresType ? 'type' : 'value'}.`);
+  if (given.kind === 'type') return given;
+  if (type) return converted(given, type);
+  // An untyped parameter is as wide as whatever it is given; an integer is the one width that can be relied on.
+  const isSettled = given.type.width === 32 || (declaration.role === 'localparam' && typeof given.type.formula === 'number');
+  const formula = isSettled ? given.type.width : UNKNOWN_WIDTH;
+  return { ...given, type: { ...given.type, signed: syntax.signed ?? given.type.signed, formula } };
+}
+
+function defaultValue({ declaresType }: Declaration, { name, span, value }: Declarator, type: Type | undefined, context: Context): ParameterValue {
+  if (!value) throw new SourceError('no-value', span, `The parameter '${name}' has no default, and nothing gives it a value.`);
+  const named = declaresType ? typeNamedBy(value, context) : undefined;
+  return named ? { kind: 'type', type: named } : constantFor(value, type, context);
+}
+
+function converted(given: Constant, type: Type): Constant {
+  if (isReal(given.type) && isReal(type)) return given;
+  const number = isReal(given.type) ? roundReal(bitsToReal(given.value)) : given.type.signed ? asSigned(given.value, given.type.width) : given.value;
+  return { ...given, type, value: isReal(type) ? realToBits(Number(number)) : truncate(number, type.width) };
+}
+
+/** The context inside a block, with the block's own variables declared and started. */
+export function withLocals(locals: Local[], label: string | undefined, temporary: boolean, process: Process, outer: Context): Context {
+  if (locals.length === 0) return outer;
+  const context = { ...outer, scope: new Scope(outer.scope, outer.scope.prefix + (label === undefined ? '' : `${label}.`)) };
+  declareAll(locals, context, { temporary });
+  for (const local of locals)
+    for (const declarator of local.kind === 'declaration' && local.role === 'signal' ? local.declarators : []) {
+      const signal = declarator.value && context.scope.own(declarator);
+      if (!declarator.value || signal?.kind !== 'signal') continue;
+      const value = lowerAssigned(declarator.value, signal.type, context);
+      const startsOnce = !signal.temporary && process.kind === 'clocked' && value.value !== undefined;
+      if (startsOnce) signal.initial = { value: value.value ?? 0n, known: ones(signal.type.width) };
+      else process.variables.write(signal, 'blocking', 0, value);
+    }
+  return context;
+}

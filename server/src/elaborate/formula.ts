@@ -1,0 +1,20 @@
+import type { Expression } from '../syntax/ast';
+
+/** A width in the parameters' terms, so that an edit can declare a register that is right at every parameter value. */
+export type Formula =
+  | number
+  | { kind: 'expression'; expression: Expression }
+  /** The bits from `high` down to `low`. */
+  | { kind: 'range'; high: Expression; low: Expression }
+  | { kind: 'max' | 'sum' | 'product'; operands: [Formula, Formula] }
+  /** It depends on something that has no spelling here, such as a type parameter. */
+  | { kind: 'unknown' };
+
+export const UNKNOWN_WIDTH: Formula = { kind: 'unknown' };
+
+export function combine(kind: 'max' | 'sum' | 'product', a: Formula, b: Formula): Formula {
+  if (typeof a === 'number' && typeof b === 'number') return { max: Math.max(a, b), sum: a + b, product: a * b }[kind];
+  if (kind === 'max' && (a === b || b === 1)) return a;
+  if (kind === 'product' && b === 1) return a;
+  return { kind, operands: [a, b] };
+}

@@ -1,0 +1,45 @@
+import { constant, createNode, resize } from '../circuit/build';
+import type { Node, Op } from '../circuit/circuit';
+import { SourceError, unsupported } from '../support/diagnostics';
+import type { Expression, Gates, Instance } from '../syntax/ast';
+import { distribute, drive } from './assignments';
+import { operatorSite, siteAt, type Context } from './context';
+import { boundsOf } from './dataTypes';
+import { lowerSelf } from './expressions';
+import { typeOf } from './sizing';
+import { lengthOf } from './types';
+
+/** A buffer is an `and` of one input: it costs a gate's delay, and changes nothing. */
+const LOGIC_GATES: Record<string, Op> = { and: 'and', nand: 'nand', or: 'or', nor: 'nor', xor: 'xor', xnor: 'xnor', buf: 'and', not: 'not' };
+
+export function elaborateGate({ gate }: Gates, instance: Instance, context: Context): void {
+  const { name } = gate;
+  const terminals = instance.connections.flatMap(({ value }) => value ?? []);
+  const implied = siteAt(context, instance.span);
+  const site = operatorSite(context, instance.span, name, gate.span);
+  const width = instance.dimensions.reduce((count, dimension) => count * lengthOf(boundsOf(dimension, context)), 1);
+  const read = (terminal: Expression): Node => {
+    const value = lowerSelf(terminal, context);
+    // One bit is shared by every gate of an array.
+    return resize(value, width, value.width === 1, implied);
+  };
+  const output = (terminal: Expression, value: Node, tristate = false): void => {
+    const fitted = resize(value, typeOf(terminal, context).width, false, implied);
+    for (const write of distribute(terminal, fitted, context)) drive(write, context, tristate);
+  };
+
+  if (name === 'pullup' || name === 'pulldown') return;
+  const switches = /^(buf|not)if([01])$/.exec(name);
+  if (!switches && !(name in LOGIC_GATES)) throw unsupported(gate.span, `The switch-level primitive '${name}'`);
+  if (switches ? terminals.length !== 3 : terminals.length < 2)
+    throw new SourceError('invalid', instance.span, `A '${name}' gate needs ${switches ? 'three' : 'at least two'} terminals.`);
+
+  if (switches) {
+    const [data, control] = terminals.slice(1).map(read);
+    const level = (node: Node, inverted: boolean): Node => (inverted ? createNode('xor', width, [node, constant(-1n, width, implied)], implied) : node);
+    return output(terminals[0], createNode('and', width, [level(data, switches[1] === 'not'), level(control, switches[2] === '0')], site), true);
+  }
+  const outputs = name === 'buf' || name === 'not' ? terminals.length - 1 : 1;
+  const value = createNode(LOGIC_GATES[name], width, terminals.slice(outputs).map(read), site);
+  for (const terminal of terminals.slice(0, outputs)) output(terminal, value);
+}

@@ -1,0 +1,62 @@
+import { combine, type Formula } from './formula';
+
+/** What Verilog's width and sign rules pass down to an operand. */
+export interface Size {
+  width: number;
+  signed: boolean;
+  formula: Formula;
+}
+
+export interface ArrayShape {
+  kind: 'array';
+  left: number;
+  right: number;
+  element: Type;
+  unpacked: boolean;
+}
+
+export interface Field {
+  name: string;
+  low: number;
+  type: Type;
+}
+
+export type Shape = { kind: 'bit' } | { kind: 'real' } | ArrayShape | { kind: 'struct'; fields: Field[] };
+
+/** Every type is a vector of bits. An array's left element, packed or not, is its most significant. */
+export interface Type extends Size {
+  shape: Shape;
+}
+
+export const BIT: Type = { width: 1, signed: false, formula: 1, shape: { kind: 'bit' } };
+export const REAL: Type = { width: 64, signed: true, formula: 64, shape: { kind: 'real' } };
+
+export function vector(width: number, signed = false, formula: Formula = width): Type {
+  return { width, signed, formula, shape: { kind: 'array', left: width - 1, right: 0, element: BIT, unpacked: false } };
+}
+
+export const INTEGER = vector(32, true);
+
+export const isReal = (type: Type): boolean => type.shape.kind === 'real';
+
+export const lengthOf = ({ left, right }: { left: number; right: number }): number => Math.abs(left - right) + 1;
+
+/** The type of an operator whose operands size each other. */
+export function commonType(a: Type, b: Type): Type {
+  if (isReal(a) || isReal(b)) return REAL;
+  return vector(Math.max(a.width, b.width), a.signed && b.signed, combine('max', a.formula, b.formula));
+}
+
+/** Anything can be indexed as the bits that it is made of. */
+export function arrayShapeOf(type: Type): ArrayShape {
+  return type.shape.kind === 'array' ? type.shape : { kind: 'array', left: type.width - 1, right: 0, element: BIT, unpacked: false };
+}
+
+export function isUnpacked(type: Type): boolean {
+  return type.shape.kind === 'array' && type.shape.unpacked;
+}
+
+/** The innermost element of an unpacked array: a memory's word. */
+export function wordTypeOf(type: Type): Type {
+  return type.shape.kind === 'array' && type.shape.unpacked ? wordTypeOf(type.shape.element) : type;
+}

@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { SourceFile } from '../support/source';
+import { decode, encode } from './encoding';
+
+export const MAX_FILE_BYTES = 32 * 1024 * 1024;
+
+/** Input that cannot be used at all. Its message is for the user. */
+export class InputError extends Error {}
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EACCES: 'permission is denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+};
+
+function reasonOf(error: unknown): string {
+  const code = error instanceof Error && 'code' in error ? String(error.code) : '';
+  return REASONS[code] ?? (error instanceof Error ? error.message : String(error));
+}
+
+export function readText(file: string): string {
+  try {
+    const stats = fs.statSync(file);
+    if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not an ordinary file');
+    if (stats.size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES >> 20} MB`);
+    const { text } = decode(fs.readFileSync(file));
+    if (text.includes('\0')) throw new Error('it is not a text file');
+    return text;
+  } catch (error) {
+    throw new InputError(`Cannot read ${file}: ${reasonOf(error)}.`);
+  }
+}
+
+/** Replaces a file's text in its own encoding. The old text stays whole if anything fails. */
+export function replaceText(file: string, oldText: string, newText: string): void {
+  let temporary: string | undefined;
+  try {
+    const target = fs.realpathSync(file);
+    const { text, encoding } = decode(fs.readFileSync(target));
+    if (text !== oldText) throw new Error('it has changed since it was read');
+    fs.accessSync(target, fs.constants.W_OK);
+    temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
+    fs.writeFileSync(temporary, encode(newText, encoding));
+    fs.chmodSync(temporary, fs.statSync(target).mode);
+    fs.renameSync(temporary, target);
+  } catch (error) {
+    if (temporary) fs.rmSync(temporary, { force: true });
+    throw new InputError(`Cannot write ${file}: ${reasonOf(error)}.`);
+  }
+}
+
+/** Source text by absolute path. While a file's text is unchanged it is the same object, so caches can compare it. */
+export interface Files {
+  read(file: string): SourceFile | undefined;
+}
+
+/** The disk, under the editor's open buffers. */
+export class DiskFiles implements Files {
+  private readonly buffers = new Map<string, SourceFile>();
+  private readonly saved = new Map<string, { stamp: string; source: SourceFile }>();
+
+  setBuffer(file: string, text: string | undefined): void {
+    if (text === undefined) this.buffers.delete(file);
+    else if (this.buffers.get(file)?.text !== text) this.buffers.set(file, new SourceFile(file, text));
+  }
+
+  read(file: string): SourceFile | undefined {
+    try {
+      return this.require(file);
+    } catch (error) {
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  }
+
+  require(file: string): SourceFile {
+    const buffer = this.buffers.get(file);
+    if (buffer) return buffer;
+    const stamp = stampOf(file);
+    let entry = this.saved.get(file);
+    if (entry?.stamp !== stamp) this.saved.set(file, (entry = { stamp, source: new SourceFile(file, readText(file)) }));
+    return entry.source;
+  }
+}
+
+function stampOf(file: string): string {
+  try {
+    const { mtimeMs, size, ino } = fs.statSync(file);
+    return `${mtimeMs} ${size} ${ino}`;
+  } catch {
+    return 'unreadable';
+  }
+}
+
+/** `files` as they would be with `changed` in place of its namesake. */
+export function withFile(files: Files, changed: SourceFile): Files {
+  return { read: (file) => (file === changed.path ? changed : files.read(file)) };
+}

@@ -1,0 +1,55 @@
+/** Arcs grouped by the vertex that they leave: those of `v` are at `first[v]` up to `first[v + 1]`. */
+export interface Arcs {
+  first: Int32Array;
+  to: Int32Array;
+  weight: Int32Array;
+}
+
+/**
+ * A circuit as Leiserson and Saxe see it. A lag r(v) moves r(v) registers from v's outputs to its inputs.
+ * Edges and constraints alike require r(from) − r(to) ≤ weight; only edges carry a signal, and so delay.
+ */
+export interface RetimingGraph {
+  size: number;
+  /** Whole numbers, so that periods compare exactly. */
+  delay: Float64Array;
+  edges: Arcs;
+  constraints: Arcs;
+}
+
+/** The vertex that stands for the outside world. Its lag is 0. */
+export const HOST = 0;
+
+/** From, to, weight. */
+export type Arc = readonly [number, number, number];
+
+export function arcsFrom(size: number, list: readonly Arc[]): Arcs {
+  const first = new Int32Array(size + 1);
+  for (const [from] of list) first[from + 1]++;
+  for (let vertex = 0; vertex < size; vertex++) first[vertex + 1] += first[vertex];
+  const next = first.slice();
+  const arcs = { first, to: new Int32Array(list.length), weight: new Int32Array(list.length) };
+  for (const [from, to, weight] of list) {
+    arcs.to[next[from]] = to;
+    arcs.weight[next[from]++] = weight;
+  }
+  return arcs;
+}
+
+export function listOf({ first, to, weight }: Arcs): Arc[] {
+  const list: Arc[] = [];
+  for (let from = 0; from + 1 < first.length; from++)
+    for (let arc = first[from]; arc < first[from + 1]; arc++) list.push([from, to[arc], weight[arc]]);
+  return list;
+}
+
+export function createGraph(delay: ArrayLike<number>, edges: readonly Arc[], constraints: readonly Arc[] = []): RetimingGraph {
+  const size = delay.length;
+  return { size, delay: Float64Array.from(delay), edges: arcsFrom(size, edges), constraints: arcsFrom(size, constraints) };
+}
+
+/** With every arc turned round. Its legal lags are the original's, negated. */
+export function reversed(graph: RetimingGraph): RetimingGraph {
+  const turn = (arcs: Arcs): Arcs => arcsFrom(graph.size, listOf(arcs).map(([from, to, weight]) => [to, from, weight]));
+  return { ...graph, edges: turn(graph.edges), constraints: turn(graph.constraints) };
+}

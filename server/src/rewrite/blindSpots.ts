@@ -1,0 +1,78 @@
+import type { Node } from '../circuit/circuit';
+import type { Elaboration } from '../elaborate/elaborate';
+import type { Signal } from '../elaborate/scope';
+import { groupBy, largest } from '../support/collections';
+import { contains, lineOf, type Span } from '../support/source';
+import { spanOf, Word, type Token } from '../syntax/tokens';
+import { findAll, rootOf } from '../syntax/walk';
+import type { ModuleText } from './moduleText';
+
+/**
+ * The text that the circuit does not stand for: a branch that these parameters or defines leave out, an assertion,
+ * a `$display`. An edit cannot be checked against it, so all that it touches stays as it is.
+ */
+export interface BlindSpots {
+  signals: Map<Signal, string>;
+  /** Statements whose logic may be different under other parameters or defines. */
+  spans: Span[];
+}
+
+export const simpleName = (signal: Signal): string => signal.name.slice(signal.name.lastIndexOf('.') + 1);
+
+/** Where a node stands in the top module's text: for one inside an instance, the instantiation. */
+export function spanInTop({ site }: Node): Span {
+  let { span, instance } = site;
+  while (instance.parent) ({ span, instance } = instance.parent);
+  return span;
+}
+
+function understoodOffsets({ bindings, unit }: Elaboration, text: ModuleText): Set<number> {
+  const spans = [
+    ...bindings.understood,
+    ...[...bindings.reads].filter(([node]) => node.id >= 0).map(([, { syntax }]) => syntax.span),
+    ...[...bindings.writes].filter(([node]) => node.id >= 0).map(([, { target }]) => rootOf(target).span),
+    ...text.all('declaration').flatMap(({ declarators }) => declarators.map(({ span }) => span)),
+    ...unit.ports.flatMap((port) => port?.span ?? []),
+  ];
+  return new Set(spans.filter(({ file }) => file === text.file).map(({ start }) => start));
+}
+
+/** In `a.b` and `.b(x)` the name belongs to something else; in `.b,` it is ours too. */
+function namesOwnSignal(tokens: Token[], index: number): boolean {
+  if (tokens[index - 1]?.image !== '.') return true;
+  return ['(', ','].includes(tokens[index - 2]?.image) && tokens[index + 1]?.image !== '(';
+}
+
+export function findBlindSpots(elaboration: Elaboration, text: ModuleText): BlindSpots {
+  const { bindings } = elaboration;
+  const byName = groupBy(bindings.signals, simpleName);
+  const understood = understoodOffsets(elaboration, text);
+  const regions = text.conditionalRegions();
+  const signals = new Map<Signal, string>();
+  const doubtful: Span[] = [...regions];
+  const elaborated = [...bindings.elaborated];
+  const innermostAround = (span: Span): Span | undefined => largest(elaborated.filter((each) => contains(each, span)), ({ start, end }) => start - end);
+
+  text.tokens.forEach((token, index) => {
+    const span = spanOf(token);
+    const isWildcard = token.image === '.*' && !text.all('instantiation').some((item) => contains(item.span, span) && bindings.elaborated.has(item.span));
+    const named = isWildcard ? bindings.signals : token.tokenType === Word && namesOwnSignal(text.tokens, index) && byName.get(token.image.replace(/^\\/, ''));
+    if (!named) return;
+    const isConditional = regions.some((region) => contains(region, span));
+    if (!isConditional && understood.has(token.start)) return;
+    const where = isConditional ? 'under an `ifdef or a translate_off' : 'in code that makes no logic at these parameters';
+    for (const signal of named) if (!signals.has(signal)) signals.set(signal, `it is named on line ${lineOf(span)}, ${where}`);
+    doubtful.push(span);
+  });
+  // Tools differ in what they make of x and z.
+  for (const { xBits, zBits, span } of text.all('number')) if ((xBits | zBits) !== 0n && !isCaseLabel(span, text)) doubtful.push(span);
+
+  // A temporary carries a doubt to the statements after it.
+  const withTemporaries = text.all('process').filter((process) => findAll(process, 'assignment').some(({ operator }) => operator !== '<='));
+  const widened = doubtful.flatMap((span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? []);
+  return { signals, spans: [...new Set([...regions, ...widened])] };
+}
+
+function isCaseLabel(span: Span, text: ModuleText): boolean {
+  return text.all('case').some((statement) => contains(statement.span, span) && statement.items.some(({ labels }) => labels.some((label) => contains(label.span, span))));
+}

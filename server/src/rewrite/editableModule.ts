@@ -1,0 +1,209 @@
+import { consumersOf, dataOf, isSource, type Instance, type Node } from '../circuit/circuit';
+import type { Elaboration } from '../elaborate/elaborate';
+import type { Signal } from '../elaborate/scope';
+import { atMost, MoveSpace } from '../moves/moveSpace';
+import type { Pins } from '../moves/pins';
+import type { Boundary } from '../project/options';
+import type { Arc } from '../retime/graph';
+import { entryOf, groupBy } from '../support/collections';
+import { contains } from '../support/source';
+import type { Unit } from '../syntax/ast';
+import { findAll, withoutParentheses } from '../syntax/walk';
+import type { Timing } from '../timing/timing';
+import { spanInTop, type BlindSpots } from './blindSpots';
+import type { ModuleText } from './moduleText';
+import { isSameType, RegisterTypes, type RegisterType } from './registerTypes';
+import { Widths } from './widths';
+import { RegisterReader, type WrittenRegister } from './writtenRegisters';
+
+/** A value that registers can follow: a named net, what a register loads, or an expression that is cut out. */
+export type Root = { node: Node; type: RegisterType } & (
+  | { kind: 'net'; signal: Signal }
+  | { kind: 'load'; register: WrittenRegister }
+  | { kind: 'expression' }
+);
+
+export interface Surroundings {
+  elaboration: Elaboration;
+  timing: Timing;
+  pins: Pins;
+  boundary: Boundary;
+  text: ModuleText;
+  blindSpots: BlindSpots;
+}
+
+function isClocked(unit: Unit): boolean {
+  return findAll(unit, 'timed').some(({ events }) => events?.some(({ edge }) => edge));
+}
+
+/** The moves that can be written as an edit of one module's text. The solver sees no others. */
+export class EditableModule {
+  readonly elaboration: Elaboration;
+  readonly text: ModuleText;
+  readonly widths: Widths;
+  readonly space: MoveSpace;
+  readonly constraints: Arc[];
+  readonly registers = new Map<Node, WrittenRegister>();
+  /** Why each other register of this module stays. */
+  readonly unmovable = new Map<Node, string>();
+  private readonly types: RegisterTypes;
+  private readonly consumers: Node[][];
+  private readonly fixed = new Set<Node>();
+  private readonly blindNodes = new Set<Node>();
+  private readonly constants = new Set<Node>();
+  private readonly passages = new Set<Node>();
+  private readonly roots = new Map<Node, Root>();
+  private readonly ties: [Node, Node][] = [];
+
+  constructor(private readonly surroundings: Surroundings) {
+    const { elaboration, timing, text, boundary } = surroundings;
+    const { circuit } = elaboration;
+    this.elaboration = elaboration;
+    this.text = text;
+    this.widths = new Widths(elaboration, text);
+    this.consumers = consumersOf(circuit);
+    this.types = new RegisterTypes(elaboration, text, this.widths, this.consumers);
+    this.fixWhatCannotBeSeen();
+    this.findRegisters();
+    for (const node of circuit.nodes)
+      if (node.op === 'constant' || (node.value !== undefined && !this.fixed.has(node) && node.inputs.every((input) => this.constants.has(input)))) this.constants.add(node);
+    this.findPassages();
+    this.findRoots();
+    this.tieTheRest();
+    this.space = new MoveSpace(circuit, {
+      boundary,
+      isFixed: (node) => this.fixed.has(node),
+      isConstant: (node) => this.constants.has(node),
+      isPassage: (node) => this.passages.has(node),
+      classOf: (register) => `${timing.structure.classOf(register)} ${this.registers.get(register)?.parameterConditions}`,
+      ties: this.ties,
+    });
+    // An `output reg` is a register by its declaration, whatever the boundary.
+    const atPorts = this.space.links.filter((link) => link.to?.op === 'output' && link.registers.length > 0);
+    this.constraints = atPorts.map(({ from, registers }) => atMost(from, registers.length - 1));
+  }
+
+  rootAt(node: Node): Root | undefined {
+    return this.roots.get(node);
+  }
+
+  /** Whether a node is a name in the text that can be replaced by another. */
+  isEditableRead(node: Node): boolean {
+    const read = this.elaboration.bindings.reads.get(node);
+    if (!read || read.inSubroutine || read.syntax.kind !== 'name' || node.inputs[0] !== read.signal.net) return false;
+    return this.text.isEditable(read.syntax.span) && !this.blindNodes.has(node);
+  }
+
+  private fixWhatCannotBeSeen(): void {
+    const { elaboration, pins, blindSpots, text } = this.surroundings;
+    const { circuit, bindings, instances } = elaboration;
+    for (const node of pins.keys()) this.fixed.add(node);
+    for (const signal of blindSpots.signals.keys()) this.fixSignal(signal);
+
+    // A register inside an instance belongs to that module, and may appear at other parameters.
+    const outermost = (instance: Instance): Instance => (instance.parent?.instance.parent ? outermost(instance.parent.instance) : instance);
+    const clockedUnits = new Set([...new Set(instances.map(({ unit }) => unit))].filter(isClocked));
+    const clocked = new Set(instances.slice(1).filter(({ unit }) => clockedUnits.has(unit)).map(({ instance }) => outermost(instance)));
+    const firstOf = new Map<unknown, Node>();
+    for (const node of circuit.nodes) {
+      if (node.op === 'constant') continue;
+      const span = spanInTop(node);
+      const { instance } = node.site;
+      if (span.origin !== 'typed' || span.file !== text.file || blindSpots.spans.some((blind) => contains(blind, span))) this.blindNodes.add(node);
+      if (this.blindNodes.has(node) || (instance.parent && clocked.has(outermost(instance)))) this.fixed.add(node);
+      // Each instance moves as a whole, and all copies of one piece of text move together.
+      const piece = instance.parent ? outermost(instance) : (bindings.reads.get(node)?.syntax ?? bindings.expressions.get(node)?.syntax);
+      if (piece && node.value === undefined && !bindings.reads.get(node)?.inSubroutine) this.ties.push([entryOf(firstOf, piece, () => node), node]);
+    }
+  }
+
+  private fixSignal({ net, drivers }: Signal): void {
+    for (const node of [net, ...drivers.map((driver) => driver.node)]) if (node.id >= 0) this.fixed.add(node);
+  }
+
+  private findRegisters(): void {
+    const { elaboration, pins, text, blindSpots } = this.surroundings;
+    const reader = new RegisterReader(elaboration, text, this.types, this.widths);
+    for (const signal of elaboration.bindings.signals) {
+      const reads = signal.reads.filter((read) => read.id >= 0);
+      const drivers = signal.drivers.map(({ node }) => node).filter(({ id }) => id >= 0);
+      // Which driver a select reads may change with the parameters.
+      if (drivers.length > 1 && reads.some((read) => read.inputs[0] !== signal.net)) for (const node of [...reads, ...drivers]) this.ties.push([drivers[0], node]);
+      for (const node of drivers.filter(({ op }) => op === 'register')) {
+        const isReplaceable = reads.every((read) => this.isEditableRead(read));
+        const found =
+          pins.get(node) ??
+          blindSpots.signals.get(signal) ??
+          (signal.net.inputs[0] !== node ? 'it is assigned in parts' : undefined) ??
+          (this.fixed.has(node) || this.fixed.has(dataOf(node)) || !isReplaceable ? 'it is used through a macro, a function, or code that depends on parameters or defines' : undefined) ??
+          reader.read(signal, node);
+        if (typeof found === 'string') this.unmovable.set(node, found);
+        else this.registers.set(node, found);
+      }
+    }
+    for (const node of elaboration.circuit.nodes) if (node.op === 'register' && !this.registers.has(node)) this.fixed.add(node);
+  }
+
+  /** A register that only copies a signal of its own type is one more stage of that signal. */
+  private findPassages(): void {
+    const { reads } = this.elaboration.bindings;
+    const copied = new Map<Node, Node>();
+    const leadsBackTo = (register: Node, start: Node | undefined): boolean => {
+      while (start && start !== register) start = copied.get(start);
+      return start === register;
+    };
+    for (const { node, signal, type, load } of this.registers.values()) {
+      this.passages.add(signal.net);
+      const [read] = dataOf(node).inputs;
+      const source = withoutParentheses(load.value).kind === 'name' && this.isEditableRead(read) ? reads.get(read)?.signal : undefined;
+      if (!source || !isSameType(this.types.ofSignal(source), type) || leadsBackTo(node, source.net.inputs[0])) continue;
+      copied.set(node, source.net.inputs[0]);
+      this.passages.add(dataOf(node)).add(read);
+    }
+  }
+
+  private findRoots(): void {
+    const { bindings } = this.elaboration;
+    for (const signal of bindings.signals) {
+      const type = signal.net.id >= 0 && !this.passages.has(signal.net) ? this.types.ofSignal(signal) : undefined;
+      if (type) this.roots.set(signal.net, { kind: 'net', node: signal.net, type, signal });
+    }
+    for (const register of this.registers.values()) {
+      const node = dataOf(register.node);
+      if (!this.passages.has(node)) this.roots.set(node, { kind: 'load', node, type: register.type, register });
+    }
+    for (const [[node, { syntax, outer, portable }], copy] of groupBy(bindings.expressions, ([, binding]) => binding.syntax).values()) {
+      if (copy || node.id < 0 || node.value !== undefined || !portable || bindings.reads.has(node) || this.blindNodes.has(node)) continue;
+      const type = this.text.isEditable(outer) && this.text.isEditable(syntax.span) && !this.isNamedNext(node) ? this.types.ofExpression(node) : undefined;
+      if (type) this.roots.set(node, { kind: 'expression', node, type });
+    }
+  }
+
+  /** Whether an expression is all of a signal's value. A register then reads better after the name than before it. */
+  private isNamedNext(node: Node): boolean {
+    const { writes, expressions } = this.elaboration.bindings;
+    let [next] = this.consumers[node.id];
+    if (next && !expressions.has(next) && /slice|Extend/.test(next.op)) [next] = this.consumers[next.id];
+    const signal = writes.get(next)?.signal;
+    if (!signal || this.roots.has(next)) return signal !== undefined;
+    return signal.net.inputs[0] === next && this.roots.has(signal.net) && !signal.direction && !this.fixed.has(signal.net);
+  }
+
+  /** Wherever no register can be put in or taken out, both ends have one lag. */
+  private tieTheRest(): void {
+    for (const node of this.elaboration.circuit.nodes) {
+      if (this.constants.has(node) || this.passages.has(node) || this.registers.has(node)) continue;
+      const root = this.roots.get(node);
+      const consumers = this.consumers[node.id].filter((next) => !(root && root.kind !== 'expression' && this.startsLink(node, next)));
+      // A register after an expression stands before all of its consumers alike.
+      const members = root?.kind === 'expression' ? consumers : [node, ...consumers];
+      const logic = members.filter((member) => !isSource(member));
+      if (logic.length < members.length) for (const member of logic) this.fixed.add(member);
+      for (const member of logic) this.ties.push([logic[0], member]);
+    }
+  }
+
+  private startsLink(root: Node, next: Node): boolean {
+    return this.isEditableRead(next) || (this.registers.has(next) && dataOf(next) === root);
+  }
+}

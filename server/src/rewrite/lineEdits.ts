@@ -1,0 +1,62 @@
+import type { Span, TextEdit } from '../support/source';
+import type { ModuleText } from './moduleText';
+
+/** What happens to one statement or declaration of a list. */
+export interface Change {
+  span: Span;
+  removed: boolean;
+  before: string[];
+  after: string[];
+}
+
+export const unchanged = (span: Span): Change => ({ span, removed: false, before: [], after: [] });
+export const isChanged = ({ removed, before, after }: Change): boolean => removed || before.length + after.length > 0;
+
+const ONLY_COMMENTS = /^\s*(?:\/\*.*?\*\/\s*)*(?:\/\/.*)?$/;
+
+/** Edits a list whose members stand one or several to a line. Comments stay, and so does every other line. */
+export function editLines(list: Change[], text: ModuleText): TextEdit[] {
+  const rows: Change[][] = [];
+  for (const change of list) {
+    const last = rows.at(-1)?.at(-1);
+    if (last && text.file.lineEnd(last.span.end) > change.span.start) rows[rows.length - 1].push(change);
+    else rows.push([change]);
+  }
+  return rows.filter((row) => row.some(isChanged)).flatMap((row) => editRow(row, text));
+}
+
+function editRow(row: Change[], text: ModuleText): TextEdit[] {
+  const { file, lineEnding } = text;
+  const [{ start }, { end }] = [row[0].span, row[row.length - 1].span];
+  const rest = text.restOfLine(end);
+  const hasOwnLines = text.startsLine(start) && ONLY_COMMENTS.test(rest);
+  const separator = hasOwnLines ? lineEnding + text.indentAt(start) : ' ';
+
+  if (row.every(({ removed }) => removed)) {
+    const lines = row.flatMap(({ before, after }) => [...before, ...after]);
+    if (lines.length > 0) return [{ start, end, text: lines.join(separator) }];
+    if (hasOwnLines && rest.trim() === '') return [{ start: file.lineStart(start), end: file.nextLineStart(end), text: '' }];
+    return [{ start, end: end + rest.length - rest.trimStart().length, text: '' }];
+  }
+  const insertion = (offset: number, inserted: string): TextEdit[] => (inserted === '' ? [] : [{ start: offset, end: offset, text: inserted }]);
+  const before = row.flatMap((change) => (change.removed ? [] : change.before));
+  const after = row.flatMap((change) => (change.removed ? [...change.before, ...change.after] : change.after));
+  return [
+    ...insertion(start, before.map((line) => line + separator).join('')),
+    ...removeFromList(row.map(({ span }) => span), (index) => row[index].removed),
+    ...insertion(hasOwnLines ? file.lineEnd(end) : end, after.map((line) => separator + line).join('')),
+  ];
+}
+
+/** Takes members out of a list, with what separates them, where at least one stays. */
+export function removeFromList(spans: Span[], isRemoved: (index: number) => boolean): TextEdit[] {
+  const lastKept = spans.findLastIndex((_, index) => !isRemoved(index));
+  return spans.flatMap((span, index) => {
+    if (!isRemoved(index)) return [];
+    const [start, end] = index < lastKept ? [span.start, spans[index + 1].start] : [spans[index - 1].end, span.end];
+    const gap = span.file.text.slice(...(index < lastKept ? [span.end, end] : [start, span.start]));
+    // A comment in the gap stays, with the line break that ends it.
+    const comments = /\/[/*]/.test(gap) ? gap.replace(/^(\s*),/, '$1').replace(/,(\s*)$/, '$1') : '';
+    return [{ start, end, text: index < lastKept ? comments.trimStart() : comments }];
+  });
+}

@@ -1,0 +1,92 @@
+import type { Elaboration } from '../elaborate/elaborate';
+import type { Formula } from '../elaborate/formula';
+import { contains, textOf } from '../support/source';
+import type { Expression } from '../syntax/ast';
+import type { ModuleText } from './moduleText';
+import { asNumber, atom, constantTerm, factorsOf, minus, plus, spell, substitute, times, type Polynomial } from './polynomial';
+
+const ONE = constantTerm(1);
+const OPERATIONS: Record<string, (a: Polynomial, b: Polynomial) => Polynomial> = { '+': plus, '-': minus, '*': times };
+const NEEDS_NO_PARENTHESES = new Set(['number', 'name', 'parentheses', 'systemCall', 'call', 'member', 'index']);
+
+/** Widths in the parameters' terms. */
+export class Widths {
+  private readonly definitions = new Map<string, Expression>();
+  /** Names that are some signal's whole width, and so at least 1. Any other may be 0. */
+  private readonly positive = new Set<string>();
+  /** The operands of each maximum that had to be spelled out. */
+  private readonly maxima = new Map<string, [Polynomial, Polynomial]>();
+  private readonly spaced: boolean;
+
+  constructor(
+    { bindings }: Elaboration,
+    private readonly text: ModuleText,
+  ) {
+    this.spaced = /\[\w+ - 1\s*:/.test(textOf(text.unit.span));
+    for (const item of [...text.unit.header, ...text.unit.items])
+      if (item.kind === 'declaration' && item.role === 'localparam' && item.type.packed.length === 0 && text.isEditable(item.span))
+        for (const { name, value } of item.declarators) if (value) this.definitions.set(name, value);
+    for (const formula of new Set(bindings.signals.map(({ type }) => type.formula))) {
+      const width = typeof formula !== 'number' && this.of(formula);
+      const [only, second] = width ? this.expanded(width).keys() : [];
+      if (only && second === undefined) for (const factor of factorsOf(only)) this.positive.add(factor);
+    }
+  }
+
+  /** Undefined where this module has no way to spell it. */
+  of(formula: Formula): Polynomial | undefined {
+    if (typeof formula === 'number') return constantTerm(formula);
+    if (formula.kind === 'unknown') return undefined;
+    if (formula.kind === 'expression') return this.valueOf(formula.expression);
+    const [a, b] = formula.kind === 'range' ? [formula.high, formula.low].map((end) => this.valueOf(end)) : formula.operands.map((each) => this.of(each));
+    if (!a || !b) return undefined;
+    if (formula.kind === 'range') return plus(minus(a, b), ONE);
+    return formula.kind === 'sum' ? plus(a, b) : formula.kind === 'product' ? times(a, b) : this.max(a, b);
+  }
+
+  max(a: Polynomial, b: Polynomial): Polynomial {
+    if (this.isAtLeast(a, b)) return a;
+    if (this.isAtLeast(b, a)) return b;
+    const [x, y] = [a, b].map((each) => spell(each, this.spaced));
+    const larger = `(${x} > ${y} ? ${x} : ${y})`;
+    this.maxima.set(larger, [a, b]);
+    return atom(larger);
+  }
+
+  /** Whether `a >= b` at every parameter value. */
+  isAtLeast(a: Polynomial, b: Polynomial): boolean {
+    const excess = substitute(this.expanded(minus(a, b)), (factor) => (this.positive.has(factor) ? plus(atom(factor), ONE) : atom(factor)));
+    if ([...excess.values()].every((coefficient) => coefficient >= 0)) return true;
+    return this.maxima.get(spell(a))?.some((each) => this.isAtLeast(each, b)) ?? false;
+  }
+
+  areEqual(a: Formula, b: Formula): boolean {
+    const [x, y] = [this.of(a), this.of(b)];
+    return x !== undefined && y !== undefined && asNumber(this.expanded(minus(x, y))) === 0;
+  }
+
+  /** `[2*W-1:0]`, or nothing for one bit. */
+  rangeText(width: Polynomial): string {
+    return asNumber(width) === 1 ? '' : `[${spell(minus(width, ONE), this.spaced)}:0]`;
+  }
+
+  private expanded(polynomial: Polynomial, depth = 0): Polynomial {
+    return substitute(polynomial, (factor) => {
+      const definition = depth < 16 ? this.definitions.get(factor) : undefined;
+      const value = definition && this.valueOf(definition);
+      return value ? this.expanded(value, depth + 1) : atom(factor);
+    });
+  }
+
+  private valueOf(expression: Expression): Polynomial | undefined {
+    const { span, kind } = expression;
+    if (span.origin === 'inexact' || !contains(this.text.unit.span, span)) return undefined;
+    const opaque = atom(NEEDS_NO_PARENTHESES.has(kind) ? textOf(span) : `(${textOf(span)})`);
+    if (span.origin === 'macro') return opaque;
+    if (kind === 'number') return textOf(span).includes('`') ? opaque : constantTerm(Number(expression.value));
+    if (kind === 'parentheses') return this.valueOf(expression.inner) ?? opaque;
+    if (kind !== 'binary' || !(expression.operator in OPERATIONS)) return opaque;
+    const [a, b] = [this.valueOf(expression.left), this.valueOf(expression.right)];
+    return a && b ? OPERATIONS[expression.operator](a, b) : opaque;
+  }
+}

@@ -9,9 +9,13 @@ const escaped = (name) => `\\${name} `;
 
 /** The inputs that clocks come from, and those that look like resets, with the level at which they reset. */
 function controlsOf(circuit) {
-  const clockNodes = [...registersOf(circuit).map(clockOf), ...circuit.nodes.flatMap(writePortsOf).map(({ clock }) => clock)];
+  const clockNodes = [
+    ...registersOf(circuit).map(clockOf),
+    ...circuit.nodes.flatMap(writePortsOf).map(({ clock }) => clock),
+  ];
   const clocks = new Set(clockNodes.map(throughWires).filter(({ op }) => op === 'input'));
-  for (const port of circuit.inputs) if (port.width === 1 && /(^|_)(clk|clock)(_i)?$/i.test(port.name)) clocks.add(port);
+  for (const port of circuit.inputs)
+    if (port.width === 1 && /(^|_)(clk|clock)(_i)?$/i.test(port.name)) clocks.add(port);
   const resets = circuit.inputs.filter(({ name, width }) => width === 1 && /rst|reset|^res$/i.test(name));
   return { clocks: [...clocks], resets };
 }
@@ -19,7 +23,10 @@ function controlsOf(circuit) {
 /** The state that both simulators can name. Ours powers up as zero, so theirs is made to. */
 function stateOf(circuit) {
   const nameable = (node) => !/genblk|\[\d+:\d+\]$/.test(fullName(node));
-  return { registers: registersOf(circuit).filter(nameable), memories: circuit.nodes.filter((node) => node.memory && nameable(node)) };
+  return {
+    registers: registersOf(circuit).filter(nameable),
+    memories: circuit.nodes.filter((node) => node.memory && nameable(node)),
+  };
 }
 
 function stimulusFor(circuit, random, cycles, idle) {
@@ -28,7 +35,8 @@ function stimulusFor(circuit, random, cycles, idle) {
   const rows = Array.from({ length: cycles }, (_, cycle) =>
     Object.fromEntries(
       data.map((port) => {
-        const resting = idle[port.name] ?? (resets.includes(port) ? BigInt(/(n|_b|_ni|_l)$/i.test(port.name)) : undefined);
+        const resting =
+          idle[port.name] ?? (resets.includes(port) ? BigInt(/(n|_b|_ni|_l)$/i.test(port.name)) : undefined);
         if (resting === undefined) return [port.name, random.awkwardBits(port.width)];
         return [port.name, cycle < 2 || random.chance(0.01) ? resting ^ 1n : resting];
       }),
@@ -38,7 +46,10 @@ function stimulusFor(circuit, random, cycles, idle) {
 }
 
 function benchFor(circuit, { clocks, data, rows }, watched, parameters, peeks) {
-  const width = Math.max(1, data.reduce((sum, port) => sum + port.width, 0));
+  const width = Math.max(
+    1,
+    data.reduce((sum, port) => sum + port.width, 0),
+  );
   const { registers, memories } = peeks ? stateOf(circuit) : { registers: [], memories: [] };
   const inouts = new Set(circuit.inputs.map(({ name }) => name));
   const ports = [...circuit.inputs, ...circuit.outputs.filter(({ name }) => !inouts.has(name))];
@@ -69,17 +80,38 @@ function benchFor(circuit, { clocks, data, rows }, watched, parameters, peeks) {
 endmodule\n`;
 }
 
-const packed = (ports, row) => ports.reduce((high, { name, width }) => (high << BigInt(width)) | row[name], 0n).toString(16);
+const packed = (ports, row) =>
+  ports.reduce((high, { name, width }) => (high << BigInt(width)) | row[name], 0n).toString(16);
 
 const SIMULATORS = {
   icarus(run, files, flags) {
     const generation = files.some((file) => file.endsWith('.sv')) ? '-g2012' : '-g2005';
-    run('iverilog', [generation, '-gstrict-expr-width', '-s', 'bench', '-o', 'bench.vvp', ...flags, ...files, 'bench.v']);
+    run('iverilog', [
+      generation,
+      '-gstrict-expr-width',
+      '-s',
+      'bench',
+      '-o',
+      'bench.vvp',
+      ...flags,
+      ...files,
+      'bench.v',
+    ]);
     return run('vvp', ['-n', 'bench.vvp']);
   },
   verilator(run, files, flags) {
-    const options = '--binary --timing -j 2 -Wno-fatal -Wno-lint -Wno-style --x-assign 0 --x-initial 0 --top-module bench'.split(' ');
-    run('verilator', [...options, '--timescale', '1ns/1ns', '-MAKEFLAGS', 'OPT_FAST=-O0 OPT_GLOBAL=-O0', ...flags, ...files, 'bench.v']);
+    const options =
+      '--binary --timing -j 2 -Wno-fatal -Wno-lint -Wno-style --x-assign 0 --x-initial 0 --top-module bench'.split(' ');
+    run('verilator', [
+      ...options,
+      '--timescale',
+      '1ns/1ns',
+      '-MAKEFLAGS',
+      'OPT_FAST=-O0 OPT_GLOBAL=-O0',
+      ...flags,
+      ...files,
+      'bench.v',
+    ]);
     return run('obj_dir/Vbench', []);
   },
 };
@@ -89,20 +121,40 @@ const SIMULATORS = {
  * before every clock edge; under Icarus, the registers too. Bits that the simulator gives as x or z are not compared.
  * `idle` gives inputs that leave one level only now and then.
  */
-export function cosimulate(circuit, { files, includeDirs = [], defines = {}, parameters = {}, idle = {}, cycles, random, simulator = 'icarus' }) {
+export function cosimulate(
+  circuit,
+  { files, includeDirs = [], defines = {}, parameters = {}, idle = {}, cycles, random, simulator = 'icarus' },
+) {
   const stimulus = stimulusFor(circuit, random, cycles, idle);
   const peeks = simulator === 'icarus';
   const inouts = new Set(circuit.inputs.map(({ name }) => name));
-  const watched = [...circuit.outputs.filter(({ name }) => !inouts.has(name)), ...(peeks ? stateOf(circuit).registers : [])];
+  const watched = [
+    ...circuit.outputs.filter(({ name }) => !inouts.has(name)),
+    ...(peeks ? stateOf(circuit).registers : []),
+  ];
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'cosimulate-'));
   let printed;
   try {
-    fs.writeFileSync(path.join(folder, 'bench.v'), `\`resetall\n\`timescale 1ns/1ps\n${benchFor(circuit, stimulus, watched, parameters, peeks)}`);
+    fs.writeFileSync(
+      path.join(folder, 'bench.v'),
+      `\`resetall\n\`timescale 1ns/1ps\n${benchFor(circuit, stimulus, watched, parameters, peeks)}`,
+    );
     fs.writeFileSync(path.join(folder, 'rows.hex'), stimulus.rows.map((row) => packed(stimulus.data, row)).join('\n'));
     fs.writeFileSync(path.join(folder, 'timescale.v'), '`timescale 1ns/1ps\n');
-    const flags = [...includeDirs.map((dir) => `-I${dir}`), ...Object.entries({ SYNTHESIS: 1, ...defines }).map(([name, value]) => `-D${name}=${value}`)];
-    const run = (tool, args) => execFileSync(tool, args, { cwd: folder, encoding: 'utf8', maxBuffer: 1 << 30, stdio: ['ignore', 'pipe', 'pipe'] });
-    printed = SIMULATORS[simulator](run, ['timescale.v', ...files], flags).split('\n').filter((line) => line.startsWith('= '));
+    const flags = [
+      ...includeDirs.map((dir) => `-I${dir}`),
+      ...Object.entries({ SYNTHESIS: 1, ...defines }).map(([name, value]) => `-D${name}=${value}`),
+    ];
+    const run = (tool, args) =>
+      execFileSync(tool, args, {
+        cwd: folder,
+        encoding: 'utf8',
+        maxBuffer: 1 << 30,
+        stdio: ['ignore', 'pipe', 'pipe'],
+      });
+    printed = SIMULATORS[simulator](run, ['timescale.v', ...files], flags)
+      .split('\n')
+      .filter((line) => line.startsWith('= '));
   } finally {
     fs.rmSync(folder, { recursive: true, force: true });
   }
@@ -113,15 +165,18 @@ export function cosimulate(circuit, { files, includeDirs = [], defines = {}, par
   const result = { comparedBits: 0, unknownBits: 0, differences: [] };
   printed.forEach((line, cycle) => {
     simulation.set(stimulus.rows[cycle]);
-    line.slice(2).split(' ').forEach((theirs, index) => {
-      const node = watched[index];
-      const ours = simulation.valueOf(node).toString(2).padStart(node.width, '0');
-      const unknown = theirs.replace(/[01]/g, '').length;
-      result.unknownBits += unknown;
-      result.comparedBits += theirs.length - unknown;
-      if (theirs.length !== ours.length || [...theirs].some((bit, at) => '01'.includes(bit) && bit !== ours[at]))
-        result.differences.push({ cycle, name: fullName(node), ours, theirs });
-    });
+    line
+      .slice(2)
+      .split(' ')
+      .forEach((theirs, index) => {
+        const node = watched[index];
+        const ours = simulation.valueOf(node).toString(2).padStart(node.width, '0');
+        const unknown = theirs.replace(/[01]/g, '').length;
+        result.unknownBits += unknown;
+        result.comparedBits += theirs.length - unknown;
+        if (theirs.length !== ours.length || [...theirs].some((bit, at) => '01'.includes(bit) && bit !== ours[at]))
+          result.differences.push({ cycle, name: fullName(node), ours, theirs });
+      });
     simulation.set(clocksAt(1n));
     simulation.set(clocksAt(0n));
   });

@@ -47,9 +47,16 @@ export function randomExpressionModule(random, count, { power = true } = {}) {
     return `(${inner()} ** ${random.pick(["2'd2", "2'd3", "3'sd2", `(|${random.pick(inputs).name})`])})`;
   };
 
-  const outputs = Array.from({ length: count }, (_, index) => ({ name: `o${index}`, width: random.pick(WIDTHS), text: expression(random.between(1, 4)) }));
+  const outputs = Array.from({ length: count }, (_, index) => ({
+    name: `o${index}`,
+    width: random.pick(WIDTHS),
+    text: expression(random.between(1, 4)),
+  }));
   const ports = [
-    ...inputs.map((each) => `input ${each.signed ? 'signed ' : ''}${rangeOf(each, each.low, each.low + each.width - 1)} ${each.name}`),
+    ...inputs.map(
+      (each) =>
+        `input ${each.signed ? 'signed ' : ''}${rangeOf(each, each.low, each.low + each.width - 1)} ${each.name}`,
+    ),
     ...outputs.map(({ name, width }) => `output [${width - 1}:0] ${name}`),
   ];
   const body = outputs.map(({ name, text }) => `  assign ${name} = ${text};\n`).join('');

@@ -15,7 +15,9 @@ interface Entry {
 const entries = new WeakMap<SourceFile, Entry>();
 
 function isCurrent({ macrosBefore, lookups }: Entry, context: PreprocessorContext): boolean {
-  const sameMacros = macrosBefore.size === context.macros.size && [...macrosBefore].every(([name, macro]) => context.macros.get(name) === macro);
+  const sameMacros =
+    macrosBefore.size === context.macros.size &&
+    [...macrosBefore].every(([name, macro]) => context.macros.get(name) === macro);
   return sameMacros && lookups.every((isUnchanged) => isUnchanged(context));
 }
 
@@ -34,7 +36,11 @@ export function parseOnce(file: SourceFile, context: PreprocessorContext): Synta
     lookups.push((later) => later[question](name, from) === answer);
     return answer;
   };
-  const tree = parse(file, { macros: context.macros, findInclude: recorded('findInclude'), findMacroFile: recorded('findMacroFile') });
+  const tree = parse(file, {
+    macros: context.macros,
+    findInclude: recorded('findInclude'),
+    findMacroFile: recorded('findMacroFile'),
+  });
   entries.set(file, { tree, macrosBefore, macrosAfter: new Map(context.macros), lookups });
   return tree;
 }

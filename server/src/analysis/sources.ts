@@ -65,7 +65,9 @@ export class Sources implements Library {
     const source = tree ? undefined : this.files.read(file);
     if (!source) return tree;
     const findMacroFile = (name: string, from: SourceFile): SourceFile | undefined => {
-      const definer = this.index.find('definesMacro', name, from.path).find((each) => each !== from.path && each !== file);
+      const definer = this.index
+        .find('definesMacro', name, from.path)
+        .find((each) => each !== from.path && each !== file);
       return definer === undefined ? undefined : this.files.read(definer);
     };
     tree = parseOnce(source, { macros, findInclude: (name, from) => this.findFile(name, from), findMacroFile });

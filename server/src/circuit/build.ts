@@ -2,7 +2,9 @@ import { truncate } from './bits';
 import type { Node, Op, Site } from './circuit';
 import { evaluate } from './evaluate';
 
-export type Details = Partial<Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin'>>;
+export type Details = Partial<
+  Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin'>
+>;
 
 export function createNode(op: Op, width: number, inputs: Node[], site: Site, details: Details = {}): Node {
   const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin } = details;
@@ -44,7 +46,12 @@ export function slice(node: Node, low: number, width: number, site: Site): Node 
 export function concat(parts: Node[], site: Site): Node {
   const present = parts.filter((part) => part.width > 0);
   if (present.length === 1) return present[0];
-  return operation('concat', present.reduce((width, part) => width + part.width, 0), present, site);
+  return operation(
+    'concat',
+    present.reduce((width, part) => width + part.width, 0),
+    present,
+    site,
+  );
 }
 
 export function resize(node: Node, width: number, signed: boolean, site: Site): Node {

@@ -124,7 +124,9 @@ export function registerOf(node: Node): Register {
   return node.register;
 }
 
-export function writePortsOf(memory: Node): { clock: Node; enable: Node; address: Node; data: Node; risingEdge: boolean; low: number }[] {
+export function writePortsOf(
+  memory: Node,
+): { clock: Node; enable: Node; address: Node; data: Node; risingEdge: boolean; low: number }[] {
   return (memory.memory?.writePorts ?? []).map((port, index) => {
     const [clock, enable, address, data] = memory.inputs.slice(4 * index);
     return { ...port, clock, enable, address, data };

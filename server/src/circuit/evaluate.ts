@@ -23,7 +23,8 @@ function positionOf(node: Node, index: bigint): number {
 function untruncated(node: Node, values: readonly bigint[]): bigint | boolean {
   const { inputs, width } = node;
   const [a, b] = values;
-  const operand = (index: number): bigint => (node.signed ? asSigned(values[index], inputs[index].width) : values[index]);
+  const operand = (index: number): bigint =>
+    node.signed ? asSigned(values[index], inputs[index].width) : values[index];
   const distance = (): bigint => (b > width ? BigInt(width) : b);
   switch (node.op) {
     case 'wire':

@@ -7,7 +7,9 @@ import { joinRuns, redirect, traceRuns } from './wiring';
 export const dependenciesOf = (node: Node): readonly Node[] => (isSource(node) ? [] : node.inputs);
 
 function loopsFrom(roots: Iterable<Node>, within?: ReadonlySet<Node>): Node[][] {
-  const next = within ? (node: Node): Node[] => dependenciesOf(node).filter((input) => within.has(input)) : dependenciesOf;
+  const next = within
+    ? (node: Node): Node[] => dependenciesOf(node).filter((input) => within.has(input))
+    : dependenciesOf;
   return stronglyConnected(roots, next).filter(([first, second]) => second || dependenciesOf(first).includes(first));
 }
 
@@ -48,7 +50,10 @@ function shortenSlices(members: Set<Node>): void {
   const longestWay = [...members].reduce((bits, node) => bits + node.width, 0);
   const traced = [...members]
     .filter((node) => node.op === 'slice')
-    .map((node) => ({ node, runs: traceRuns({ node, low: 0, width: node.width }, (each) => members.has(each), longestWay) }));
+    .map((node) => ({
+      node,
+      runs: traceRuns({ node, low: 0, width: node.width }, (each) => members.has(each), longestWay),
+    }));
   for (const { node, runs } of traced) {
     if (!runs) continue;
     const source = joinRuns(runs, { span: node.site.span, instance: node.site.instance });
@@ -59,7 +64,10 @@ function shortenSlices(members: Set<Node>): void {
 
 function perBit(node: Node, makeBit: (bit: number, implied: Node['site']) => Node): Node {
   const implied = { span: node.site.span, instance: node.site.instance };
-  return concat(Array.from({ length: node.width }, (_, bit) => makeBit(bit, implied)), implied);
+  return concat(
+    Array.from({ length: node.width }, (_, bit) => makeBit(bit, implied)),
+    implied,
+  );
 }
 
 function splitBitwise(node: Node): Node | undefined {
@@ -70,7 +78,9 @@ function splitBitwise(node: Node): Node | undefined {
   }
   if (!isBitwise(node) && node.op !== 'mux') return undefined;
   return perBit(node, (bit, implied) => {
-    const inputs = node.inputs.map((input, index) => (node.op === 'mux' && isMuxCondition(node, index) ? input : slice(input, bit, 1, implied)));
+    const inputs = node.inputs.map((input, index) =>
+      node.op === 'mux' && isMuxCondition(node, index) ? input : slice(input, bit, 1, implied),
+    );
     return createNode(node.op, 1, inputs, node.site);
   });
 }
@@ -78,7 +88,12 @@ function splitBitwise(node: Node): Node | undefined {
 function splitCarrying(node: Node): Node | undefined {
   if (!carriesUpward(node)) return undefined;
   return perBit(node, (bit, implied) => {
-    const lowBits = createNode(node.op, bit + 1, node.inputs.map((input) => slice(input, 0, bit + 1, implied)), node.site);
+    const lowBits = createNode(
+      node.op,
+      bit + 1,
+      node.inputs.map((input) => slice(input, 0, bit + 1, implied)),
+      node.site,
+    );
     return slice(lowBits, bit, 1, implied);
   });
 }

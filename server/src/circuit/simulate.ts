@@ -1,5 +1,15 @@
 import { truncate, withBits } from './bits';
-import { clockOf, dataOf, guardConditionsOf, isSource, registerOf, registersOf, writePortsOf, type Circuit, type Node } from './circuit';
+import {
+  clockOf,
+  dataOf,
+  guardConditionsOf,
+  isSource,
+  registerOf,
+  registersOf,
+  writePortsOf,
+  type Circuit,
+  type Node,
+} from './circuit';
 import { evaluate } from './evaluate';
 
 const MAX_SETTLING_ROUNDS = 1000;
@@ -41,12 +51,13 @@ export class Simulation {
   }
 
   outputs(): Record<string, bigint> {
-    return Object.fromEntries(this.circuit.outputs.map((port) => [port.name, this.valueOf(port)]));
+    return Object.fromEntries(this.circuit.outputs.map((port) => [port.name ?? '', this.valueOf(port)]));
   }
 
   private apply(inputs: Record<string, bigint>): void {
     for (const port of this.circuit.inputs)
-      if (port.name !== undefined && Object.hasOwn(inputs, port.name)) this.values[port.id] = truncate(inputs[port.name], port.width);
+      if (port.name !== undefined && Object.hasOwn(inputs, port.name))
+        this.values[port.id] = truncate(inputs[port.name], port.width);
   }
 
   private settle(): void {
@@ -62,8 +73,13 @@ export class Simulation {
     for (const node of this.logic) {
       const [first, second] = node.inputs;
       if (node.op === 'wire') values[node.id] = values[first.id];
-      else if (node.op === 'memoryRead') values[node.id] = this.memories.get(first)?.get(Number(values[second.id])) ?? 0n;
-      else values[node.id] = evaluate(node, node.inputs.map((input) => values[input.id]));
+      else if (node.op === 'memoryRead')
+        values[node.id] = this.memories.get(first)?.get(Number(values[second.id])) ?? 0n;
+      else
+        values[node.id] = evaluate(
+          node,
+          node.inputs.map((input) => values[input.id]),
+        );
     }
   }
 
@@ -71,7 +87,8 @@ export class Simulation {
   private updateState(): boolean {
     const now = [...this.values];
     const before = this.previous;
-    const ticks = (clock: Node, rising: boolean): boolean => now[clock.id] !== before[clock.id] && now[clock.id] === BigInt(rising);
+    const ticks = (clock: Node, rising: boolean): boolean =>
+      now[clock.id] !== before[clock.id] && now[clock.id] === BigInt(rising);
     this.previous = now;
     let changed = false;
     const update = (node: Node, value: bigint): void => {
@@ -83,7 +100,8 @@ export class Simulation {
       const { risingEdge, guards } = registerOf(node);
       const conditions = guardConditionsOf(node);
       const active = guards.find((guard, index) => now[conditions[index].id] === BigInt(guard.activeHigh));
-      if (active?.async || ticks(clockOf(node), risingEdge)) update(node, active ? (active.value ?? now[node.id]) : now[dataOf(node).id]);
+      if (active?.async || ticks(clockOf(node), risingEdge))
+        update(node, active ? (active.value ?? now[node.id]) : now[dataOf(node).id]);
     }
     for (const node of this.latches) update(node, now[dataOf(node).id]);
     for (const [node, words] of this.memories)

@@ -23,7 +23,8 @@ export function runsBehind(node: Node, low: number, width: number): Run[] {
   }
   const inside = Math.max(0, Math.min(width, first.width - low - node.offset));
   const runs: Run[] = inside > 0 ? [{ node: first, low: low + node.offset, width: inside }] : [];
-  if (node.op === 'signExtend') for (let bit = inside; bit < width; bit++) runs.push({ node: first, low: first.width - 1, width: 1 });
+  if (node.op === 'signExtend')
+    for (let bit = inside; bit < width; bit++) runs.push({ node: first, low: first.width - 1, width: 1 });
   else if (inside < width) runs.push({ node: undefined, low: 0, width: width - inside });
   return runs;
 }
@@ -42,10 +43,18 @@ export function traceRuns(start: Run, passes: (node: Node) => boolean, maxDepth:
 }
 
 export function joinRuns(runs: Run[], site: Site): Node {
-  return concat(runs.map(({ node, low, width }) => (node ? slice(node, low, width, site) : constant(0n, width, site))), site);
+  return concat(
+    runs.map(({ node, low, width }) => (node ? slice(node, low, width, site) : constant(0n, width, site))),
+    site,
+  );
 }
 
 /** Makes `node` a plain wire from `source`, so that all who read it follow. */
 export function redirect(node: Node, source: Node): void {
-  Object.assign(node, { op: 'wire', inputs: [source], offset: 0, site: { span: node.site.span, instance: node.site.instance } });
+  Object.assign(node, {
+    op: 'wire',
+    inputs: [source],
+    offset: 0,
+    site: { span: node.site.span, instance: node.site.instance },
+  });
 }

@@ -12,7 +12,10 @@ import { arrayShapeOf, isUnpacked, lengthOf, type Type } from './types';
 function membersOf(type: Type): { key: string | number; type: Type }[] {
   if (type.shape.kind === 'struct') return type.shape.fields.map((field) => ({ key: field.name, type: field.type }));
   const { left, right, element } = arrayShapeOf(type);
-  return Array.from({ length: lengthOf({ left, right }) }, (_, index) => ({ key: left + index * Math.sign(right - left), type: element }));
+  return Array.from({ length: lengthOf({ left, right }) }, (_, index) => ({
+    key: left + index * Math.sign(right - left),
+    type: element,
+  }));
 }
 
 const isAggregate = (type: Type): boolean => isUnpacked(type) || type.shape.kind === 'struct';
@@ -29,7 +32,8 @@ export function lowerPattern(pattern: Pattern, target: Type, context: Context): 
 
   if (pattern.items.every((item) => item.key === undefined)) {
     const count = pattern.items.length * (pattern.repeat ? integerOf(pattern.repeat, context) : 1);
-    if (count !== members.length) throw new SourceError('invalid', pattern.span, `This pattern has ${count} values for ${members.length} places.`);
+    if (count !== members.length)
+      throw new SourceError('invalid', pattern.span, `This pattern has ${count} values for ${members.length} places.`);
     members.forEach(({ key }, index) => given.set(key, pattern.items[index % pattern.items.length].value));
   }
   for (const { key, value } of pattern.items) {
@@ -41,19 +45,26 @@ export function lowerPattern(pattern: Pattern, target: Type, context: Context): 
   }
 
   const parts = members.map(({ key, type }) => {
-    const value = given.get(key) ?? byType.findLast((each) => each.type.width === type.width && each.type.signed === type.signed)?.value;
+    const value =
+      given.get(key) ??
+      byType.findLast((each) => each.type.width === type.width && each.type.signed === type.signed)?.value;
     if (value) return lowerAssigned(value, type, context);
     if (!fallback) throw new SourceError('invalid', pattern.span, `This pattern has no value for '${key}'.`);
     // A default reaches into nested arrays and structures, unless it is one of them itself.
     const nested = isAggregate(type) && fallback.kind !== 'pattern' && !isAggregate(typeOf(fallback, context));
-    return lowerAssigned(nested ? { ...pattern, items: [{ key: 'default', value: fallback }] } : fallback, type, context);
+    return lowerAssigned(
+      nested ? { ...pattern, items: [{ key: 'default', value: fallback }] } : fallback,
+      type,
+      context,
+    );
   });
   return concat(parts.reverse(), site);
 }
 
 export function sliceSizeOf({ sliceSize }: Stream, context: Context): number {
   const size = sliceSize ? (typeNamedBy(sliceSize, context)?.width ?? integerOf(sliceSize, context)) : 1;
-  if (sliceSize && size < 1) throw new SourceError('invalid', sliceSize.span, 'A stream needs slices of at least one bit.');
+  if (sliceSize && size < 1)
+    throw new SourceError('invalid', sliceSize.span, 'A stream needs slices of at least one bit.');
   return size;
 }
 

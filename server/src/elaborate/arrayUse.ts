@@ -32,7 +32,10 @@ function findMemoryNames(unit: Unit): Set<string> {
     for (const name of [...loop.start, ...loop.steps].flatMap(({ target }) => rootName(target))) signals.delete(name);
 
   const indexedBySignal = new Set<string>();
-  const exclude = (target: Expression): void => targetsOf(target).flatMap(rootName).forEach((name) => arrays.delete(name));
+  const exclude = (target: Expression): void =>
+    targetsOf(target)
+      .flatMap(rootName)
+      .forEach((name) => arrays.delete(name));
   walk(unit, (node, parent) => {
     if (node.kind === 'index' && findAll(node.index, 'name').some(({ name }) => signals.has(name)))
       for (const name of rootName(node)) indexedBySignal.add(name);
@@ -43,7 +46,8 @@ function findMemoryNames(unit: Unit): Set<string> {
       const edges = node.body.kind === 'timed' ? (node.body.events ?? []).filter((event) => event.edge).length : 0;
       // An array that is cleared by an asynchronous reset can only be flip-flops.
       const reset = edges > 1 ? findAll(node, 'if').at(0)?.then : undefined;
-      for (const { target, operator } of findAll(node, 'assignment')) if (edges === 0 || operator !== '<=') exclude(target);
+      for (const { target, operator } of findAll(node, 'assignment'))
+        if (edges === 0 || operator !== '<=') exclude(target);
       for (const { target } of reset ? findAll(reset, 'assignment') : []) exclude(target);
     }
   });

@@ -26,7 +26,10 @@ export function distribute(target: Expression, node: Node, context: Context): Wr
   const site = siteAt(context, target.span);
   if (target.kind === 'parentheses') return distribute(target.inner, node, context);
   if (target.kind === 'concatenation' || target.kind === 'stream') {
-    const ordered = target.kind === 'stream' && target.reversed ? reverseBlocks(node, sliceSizeOf(target, context), 'high', site) : node;
+    const ordered =
+      target.kind === 'stream' && target.reversed
+        ? reverseBlocks(node, sliceSizeOf(target, context), 'high', site)
+        : node;
     let high = ordered.width;
     return target.parts.flatMap((part) => {
       const { width } = typeOf(part, context);
@@ -34,7 +37,8 @@ export function distribute(target: Expression, node: Node, context: Context): Wr
     });
   }
   const place = placeOf(target, context);
-  if (!isSignal(place.root)) throw new SourceError('invalid', target.span, `'${textOf(target.span)}' cannot be assigned to.`);
+  if (!isSignal(place.root))
+    throw new SourceError('invalid', target.span, `'${textOf(target.span)}' cannot be assigned to.`);
   return [{ place, signal: place.root, node }];
 }
 
@@ -47,7 +51,11 @@ export function writesOf(target: Expression, value: Expression, context: Context
       return target.parts.flatMap((part, index) => writesOf(part, value.parts[index], context));
   if (target.kind === 'stream') {
     const source = lowerSelf(value, context);
-    return distribute(target, slice(source, source.width - type.width, type.width, siteAt(context, value.span)), context);
+    return distribute(
+      target,
+      slice(source, source.width - type.width, type.width, siteAt(context, value.span)),
+      context,
+    );
   }
   checkWidth(type.width, target.span);
   const writes = distribute(target, lowerAssigned(value, type, context), context);
@@ -55,7 +63,12 @@ export function writesOf(target: Expression, value: Expression, context: Context
 }
 
 /** The part of a write to constant bits that lands inside the signal; undefined where an index is not constant. */
-export function landingOf(steps: Step[], node: Node, width: number, site: Site): { low: number; node: Node } | undefined {
+export function landingOf(
+  steps: Step[],
+  node: Node,
+  width: number,
+  site: Site,
+): { low: number; node: Node } | undefined {
   if (steps.some((each) => each.dynamic)) return undefined;
   let [low, from, to] = [0, 0, width];
   for (const each of steps) {
@@ -69,7 +82,12 @@ export function landingOf(steps: Step[], node: Node, width: number, site: Site):
 function replaced(whole: Node, [first, ...rest]: Step[], node: Node, site: Site): Node {
   if (!first) return node;
   const inner = rest.length > 0 ? replaced(takeStep(whole, first, site), rest, node, site) : node;
-  const { index, signed, stride, site: at } = first.dynamic ?? { index: constant(0n, 1, site), signed: false, stride: 0, site };
+  const {
+    index,
+    signed,
+    stride,
+    site: at,
+  } = first.dynamic ?? { index: constant(0n, 1, site), signed: false, stride: 0, site };
   return operation('insert', whole.width, [whole, index, inner], at, { offset: first.offset, stride, signed });
 }
 
@@ -77,7 +95,14 @@ export function assign(statement: Assignment, process: Process, context: Context
   const { target, operator, at, span } = statement;
   const isCompound = operator !== '=' && operator !== '<=';
   const value: Expression = isCompound
-    ? { kind: 'binary', span: { ...span, origin: 'inexact' }, at, operator: operator.slice(0, -1), left: target, right: statement.value }
+    ? {
+        kind: 'binary',
+        span: { ...span, origin: 'inexact' },
+        at,
+        operator: operator.slice(0, -1),
+        left: target,
+        right: statement.value,
+      }
     : statement.value;
   const timing = operator === '<=' && process.kind !== 'initial' ? 'deferred' : 'blocking';
   for (const write of writesOf(target, value, context)) commit(write, timing, process, context, statement);
@@ -98,18 +123,29 @@ export function commit(write: Write, timing: Timing, process: Process, context: 
   if (binding && !stays) bindings?.writes.set(node, binding);
 
   const landing = landingOf(place.steps, node, signal.type.width, site);
-  if (landing) return landing.node.width > 0 ? process.variables.write(signal, timing, landing.low, landing.node) : undefined;
+  if (landing)
+    return landing.node.width > 0 ? process.variables.write(signal, timing, landing.low, landing.node) : undefined;
   const { low, width, rest } = fixedPartOf(place.steps, checkWidth(signal.type.width, place.syntax.span));
   const segments = within(process.variables.segmentsOf(signal, timing), low, width);
   const whole = buildAll(segments, valueBefore(signal, site, context), site);
-  process.variables.write(signal, timing, low, replaced(whole, rest, node, site), segments.every(({ choice }) => choice.complete));
+  process.variables.write(
+    signal,
+    timing,
+    low,
+    replaced(whole, rest, node, site),
+    segments.every(({ choice }) => choice.complete),
+  );
 }
 
 function writeMemory({ place, node }: Write, memory: Node, timing: Timing, process: Process, context: Context): void {
   const { span } = place.syntax;
   const site = siteAt(context, span);
   const address = addressOf(place, context);
-  const enable = logical('and', process.path.map((condition) => condition()), site);
+  const enable = logical(
+    'and',
+    process.path.map((condition) => condition()),
+    site,
+  );
   const landing = landingOf(place.steps, node, memory.width, site);
   if (process.kind === 'initial') {
     if (!landing || address.value === undefined || landing.node.value === undefined || enable.value === undefined)
@@ -118,24 +154,40 @@ function writeMemory({ place, node }: Write, memory: Node, timing: Timing, proce
     const word = Number(address.value);
     return void words?.set(word, withBits(words.get(word) ?? 0n, landing.low, landing.node.width, landing.node.value));
   }
-  if (process.kind !== 'clocked' || timing === 'blocking') throw unsupported(span, 'Writing a memory other than by `<=` on a clock edge');
+  if (process.kind !== 'clocked' || timing === 'blocking')
+    throw unsupported(span, 'Writing a memory other than by `<=` on a clock edge');
   if (landing) return void process.memoryWrites.push({ memory, enable, address, data: landing.node, low: landing.low });
 
   // A computed part of a word: each aligned lane becomes a port with its own enable.
   const [first] = place.steps;
-  const lane = first.dynamic && first.width === Math.abs(first.dynamic.stride) && place.steps.length === 1 ? first.width : 1;
+  const lane =
+    first.dynamic && first.width === Math.abs(first.dynamic.stride) && place.steps.length === 1 ? first.width : 1;
   const zeros = constant(0n, memory.width, site);
   const data = replaced(zeros, place.steps, node, site);
   const mask = replaced(zeros, place.steps, constant(-1n, node.width, site), site);
   for (let low = 0; low < memory.width; low += lane)
-    process.memoryWrites.push({ memory, enable: logical('and', [enable, slice(mask, low, 1, site)], site), address, data: slice(data, low, lane, site), low });
+    process.memoryWrites.push({
+      memory,
+      enable: logical('and', [enable, slice(mask, low, 1, site)], site),
+      address,
+      data: slice(data, low, lane, site),
+      low,
+    });
 }
 
 /** Adds a continuous driver. */
-export function drive({ place, signal, node, value }: Write, context: Context, tristate = false, statement?: Assignment): void {
+export function drive(
+  { place, signal, node, value }: Write,
+  context: Context,
+  tristate = false,
+  statement?: Assignment,
+): void {
   const site = siteAt(context, place.syntax.span);
   if (signal.memory) throw unsupported(site.span, 'A continuous assignment to a memory');
-  const named = createNode('wire', node.width, [node], site, { name: signal.name, pin: tristate ? 'it drives a tristate net' : undefined });
+  const named = createNode('wire', node.width, [node], site, {
+    name: signal.name,
+    pin: tristate ? 'it drives a tristate net' : undefined,
+  });
   const landing = landingOf(place.steps, named, signal.type.width, site);
   if (!landing) throw unsupported(site.span, 'A continuous assignment to a computed index');
   context.bindings?.understood.add(place.rootSyntax.span);

@@ -47,12 +47,16 @@ export function hasUnknownLiteral(syntax: object, bits: 'z' | 'xz'): boolean {
 
 /** The x and z bits of `expression` at `width`. Values hold them as zeros, but `casez` and `===` must tell. */
 export function unknownBitsOf(expression: Expression, width: number, context: Context, exact = true): UnknownBits {
-  const inner = (operand: Expression, operandWidth: number): UnknownBits => unknownBitsOf(operand, operandWidth, context, exact);
+  const inner = (operand: Expression, operandWidth: number): UnknownBits =>
+    unknownBitsOf(operand, operandWidth, context, exact);
   const joined = (parts: Expression[]): UnknownBits =>
     parts.reduce((high, part) => {
       const partWidth = typeOf(part, context).width;
       const low = inner(part, partWidth);
-      return { xBits: (high.xBits << BigInt(partWidth)) | low.xBits, zBits: (high.zBits << BigInt(partWidth)) | low.zBits };
+      return {
+        xBits: (high.xBits << BigInt(partWidth)) | low.xBits,
+        zBits: (high.zBits << BigInt(partWidth)) | low.zBits,
+      };
     }, NONE);
 
   switch (expression.kind) {
@@ -75,7 +79,8 @@ export function unknownBitsOf(expression: Expression, width: number, context: Co
       return joined(new Array<Expression>(integerOf(expression.count, context)).fill(expression.operand));
     }
     default:
-      if (exact && hasUnknownLiteral(expression, 'xz')) throw unsupported(expression.span, 'Computing with x or z bits in a pattern');
+      if (exact && hasUnknownLiteral(expression, 'xz'))
+        throw unsupported(expression.span, 'Computing with x or z bits in a pattern');
       return NONE;
   }
 }

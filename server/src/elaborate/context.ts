@@ -118,7 +118,8 @@ export function attempt({ design }: Context, span: Span, work: () => void): bool
     return true;
   } catch (error) {
     if (error instanceof SourceError) design.diagnostics.push(error.diagnostic);
-    else if (isStackOverflow(error)) design.diagnostics.push({ code: 'limit', span, message: 'The code here nests too deeply to be read.' });
+    else if (isStackOverflow(error))
+      design.diagnostics.push({ code: 'limit', span, message: 'The code here nests too deeply to be read.' });
     else throw error;
     return false;
   }

@@ -57,7 +57,9 @@ export function sequence(runNext: () => boolean, span: Span, process: Process, c
     const flags = context.exits.flatMap((exit) => exit.taken ?? []);
     if (flags.length === 0) continue;
     const site = siteAt(context, span);
-    const taken = flags.map((flag) => buildAll(process.variables.segmentsOf(flag, 'blocking'), valueBefore(flag, site, context), site));
+    const taken = flags.map((flag) =>
+      buildAll(process.variables.segmentsOf(flag, 'blocking'), valueBefore(flag, site, context), site),
+    );
     const left = logical('or', taken, site);
     if (left.value === 0n) continue;
     const rest = (): void => {

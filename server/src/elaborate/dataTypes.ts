@@ -29,7 +29,8 @@ function baseType(syntax: DataType, context: Context): Type {
     }
     case 'namedType': {
       const symbol = lookup(syntax.name, context);
-      if (symbol.kind !== 'type') throw new SourceError('invalid', syntax.name.span, `'${syntax.name.name}' is not a type.`);
+      if (symbol.kind !== 'type')
+        throw new SourceError('invalid', syntax.name.span, `'${syntax.name.name}' is not a type.`);
       return { ...symbol.type, formula: UNKNOWN_WIDTH };
     }
     case 'typeOf':
@@ -70,7 +71,8 @@ export function boundsOf(dimension: Dimension, context: Context): { left: number
   return { left, right, count: rangeOf(dimension.left, left, dimension.right, right) };
 }
 
-const isTypedNumber = (expression: Expression): boolean => expression.kind === 'number' && expression.span.origin === 'typed';
+const isTypedNumber = (expression: Expression): boolean =>
+  expression.kind === 'number' && expression.span.origin === 'typed';
 
 export function countOf(expression: Expression, value: number): Formula {
   return isTypedNumber(expression) ? value : { kind: 'expression', expression };
@@ -80,7 +82,9 @@ export function rangeOf(leftSyntax: Expression, left: number, rightSyntax: Expre
   if (isTypedNumber(leftSyntax) && isTypedNumber(rightSyntax)) return lengthOf({ left, right });
   // In `[0:W-1]` with W = 1 the values do not tell the direction, but the literal does.
   const ascends = left < right || (left === right && isTypedNumber(leftSyntax));
-  return ascends ? { kind: 'range', high: rightSyntax, low: leftSyntax } : { kind: 'range', high: leftSyntax, low: rightSyntax };
+  return ascends
+    ? { kind: 'range', high: rightSyntax, low: leftSyntax }
+    : { kind: 'range', high: leftSyntax, low: rightSyntax };
 }
 
 /** Puts the members of every enumeration within `syntax` into the scope. */
@@ -92,10 +96,16 @@ export function declareEnumMembers(syntax: DataType, context: Context): void {
     const [range] = member.unpacked;
     const bounds = range && boundsOf(range, context);
     const names = bounds
-      ? Array.from({ length: checkWidth(lengthOf(bounds), range.span) }, (_, index) => member.name + (bounds.left + index * Math.sign(bounds.right - bounds.left)))
+      ? Array.from(
+          { length: checkWidth(lengthOf(bounds), range.span) },
+          (_, index) => member.name + (bounds.left + index * Math.sign(bounds.right - bounds.left)),
+        )
       : [member.name];
     names.forEach((name, index) => {
-      const own = (previous = member.value && index === 0 ? { value: member.value, distance: 0 } : { ...previous, distance: previous.distance + 1 });
+      const own = (previous =
+        member.value && index === 0
+          ? { value: member.value, distance: 0 }
+          : { ...previous, distance: previous.distance + 1 });
       context.scope.defineLazily(name, (): Constant => {
         const type = baseType(syntax, context);
         const start = own.value ? constantFor(own.value, type, context).value : 0n;

@@ -29,7 +29,11 @@ export function withoutRegions(items: readonly Item[]): Item[] {
 }
 
 /** Puts what `items` declare into the context's scope. Nothing is evaluated until it is used. */
-export function declareAll(items: readonly Item[], context: Context, { overrides, temporary = false }: Options = {}): void {
+export function declareAll(
+  items: readonly Item[],
+  context: Context,
+  { overrides, temporary = false }: Options = {},
+): void {
   const { scope } = context;
   const signals: Signal['declarations'] = [];
   for (const item of items) {
@@ -40,12 +44,15 @@ export function declareAll(items: readonly Item[], context: Context, { overrides
     for (const declarator of item.declarators) {
       const { name } = declarator;
       if (item.role === 'signal') signals.push({ declaration: item, declarator });
-      else if (item.role === 'typedef') scope.defineLazily(name, () => ({ kind: 'type', type: declaredType(item, declarator, context) }));
+      else if (item.role === 'typedef')
+        scope.defineLazily(name, () => ({ kind: 'type', type: declaredType(item, declarator, context) }));
       else scope.defineLazily(name, () => parameterValue(item, declarator, overrides?.get(name), context));
     }
   }
   for (const [name, declarations] of groupBy(signals, ({ declarator }) => declarator.name))
-    scope.defineLazily(name, () => declareSignal(declarations, temporary || declarations[0].declaration.automatic === true, context));
+    scope.defineLazily(name, () =>
+      declareSignal(declarations, temporary || declarations[0].declaration.automatic === true, context),
+    );
 }
 
 function declaredType(declaration: Declaration, declarator: Declarator, context: Context): Type {
@@ -57,7 +64,11 @@ function declareSignal(declarations: Signal['declarations'], temporary: boolean,
   const { name, span } = first.declarator;
   const directed = declarations.filter(({ declaration }) => declaration.direction);
   if (declarations.length > 2 || (second && directed.length !== 1))
-    throw new SourceError('invalid', declarations[declarations.length - 1].declarator.span, `'${name}' is declared twice.`);
+    throw new SourceError(
+      'invalid',
+      declarations[declarations.length - 1].declarator.span,
+      `'${name}' is declared twice.`,
+    );
   // A port's direction and its type may be declared apart, and either may have the range or `signed`.
   const types = declarations.map(({ declaration, declarator }) => declaredType(declaration, declarator, context));
   const widest = types.reduce((a, b) => (b.width > a.width ? b : a));
@@ -66,37 +77,70 @@ function declareSignal(declarations: Signal['declarations'], temporary: boolean,
   return { ...temporarySignal(name, type, span, context), direction: directed[0]?.declaration.direction };
 }
 
-function parameterValue(declaration: Declaration, declarator: Declarator, override: Override | undefined, context: Context): ParameterValue {
+function parameterValue(
+  declaration: Declaration,
+  declarator: Declarator,
+  override: Override | undefined,
+  context: Context,
+): ParameterValue {
   const { type: syntax, declaresType } = declaration;
-  const isUntyped = syntax.kind === 'builtinType' && (syntax.keyword ?? 'string') === 'string' && syntax.packed.length === 0;
-  const type = declaresType || (isUntyped && declarator.unpacked.length === 0) ? undefined : declaredType(declaration, declarator, context);
+  const isUntyped =
+    syntax.kind === 'builtinType' && (syntax.keyword ?? 'string') === 'string' && syntax.packed.length === 0;
+  const type =
+    declaresType || (isUntyped && declarator.unpacked.length === 0)
+      ? undefined
+      : declaredType(declaration, declarator, context);
   const given = override?.(type) ?? defaultValue(declaration, declarator, type, context);
   if ((given.kind === 'type') !== (declaresType === true))
-    throw new SourceError('invalid', declarator.span, `'${declarator.name}' needs a ${declaresType ? 'type' : 'value'}.`);
+    throw new SourceError(
+      'invalid',
+      declarator.span,
+      `'${declarator.name}' needs a ${declaresType ? 'type' : 'value'}.`,
+    );
   if (given.kind === 'type') return given;
   if (type) return converted(given, type);
   // An untyped parameter is as wide as whatever it is given; an integer is the one width that can be relied on.
-  const isSettled = given.type.width === 32 || (declaration.role === 'localparam' && typeof given.type.formula === 'number');
+  const isSettled =
+    given.type.width === 32 || (declaration.role === 'localparam' && typeof given.type.formula === 'number');
   const formula = isSettled ? given.type.width : UNKNOWN_WIDTH;
   return { ...given, type: { ...given.type, signed: syntax.signed ?? given.type.signed, formula } };
 }
 
-function defaultValue({ declaresType }: Declaration, { name, span, value }: Declarator, type: Type | undefined, context: Context): ParameterValue {
-  if (!value) throw new SourceError('no-value', span, `The parameter '${name}' has no default, and nothing gives it a value.`);
+function defaultValue(
+  { declaresType }: Declaration,
+  { name, span, value }: Declarator,
+  type: Type | undefined,
+  context: Context,
+): ParameterValue {
+  if (!value)
+    throw new SourceError('no-value', span, `The parameter '${name}' has no default, and nothing gives it a value.`);
   const named = declaresType ? typeNamedBy(value, context) : undefined;
   return named ? { kind: 'type', type: named } : constantFor(value, type, context);
 }
 
 function converted(given: Constant, type: Type): Constant {
   if (isReal(given.type) && isReal(type)) return given;
-  const number = isReal(given.type) ? roundReal(bitsToReal(given.value)) : given.type.signed ? asSigned(given.value, given.type.width) : given.value;
+  const number = isReal(given.type)
+    ? roundReal(bitsToReal(given.value))
+    : given.type.signed
+      ? asSigned(given.value, given.type.width)
+      : given.value;
   return { ...given, type, value: isReal(type) ? realToBits(Number(number)) : truncate(number, type.width) };
 }
 
 /** The context inside a block, with the block's own variables declared and started. */
-export function withLocals(locals: Local[], label: string | undefined, temporary: boolean, process: Process, outer: Context): Context {
+export function withLocals(
+  locals: Local[],
+  label: string | undefined,
+  temporary: boolean,
+  process: Process,
+  outer: Context,
+): Context {
   if (locals.length === 0) return outer;
-  const context = { ...outer, scope: new Scope(outer.scope, outer.scope.prefix + (label === undefined ? '' : `${label}.`)) };
+  const context = {
+    ...outer,
+    scope: new Scope(outer.scope, outer.scope.prefix + (label === undefined ? '' : `${label}.`)),
+  };
   declareAll(locals, context, { temporary });
   for (const local of locals)
     for (const declarator of local.kind === 'declaration' && local.role === 'signal' ? local.declarators : []) {

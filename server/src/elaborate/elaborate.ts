@@ -5,7 +5,14 @@ import { untangle } from '../circuit/loops';
 import { distinct, unsupported, type Diagnostic } from '../support/diagnostics';
 import type { Unit } from '../syntax/ast';
 import { Bindings } from './bindings';
-import { attempt, type Context, type Design, type ElaboratedInstance, type Library, type ParameterValue } from './context';
+import {
+  attempt,
+  type Context,
+  type Design,
+  type ElaboratedInstance,
+  type Library,
+  type ParameterValue,
+} from './context';
 import { declareAll, type Override } from './declarations';
 import { openModule } from './modules';
 import { connect, drivenValue } from './nets';
@@ -29,7 +36,11 @@ export interface ElaborationOptions {
 }
 
 /** Flattens `unit` and all below it into one circuit. Faults become diagnostics, and the rest is still built. */
-export function elaborate(unit: Unit, library: Library, { parameters = new Map(), keepUnused = false }: ElaborationOptions = {}): Elaboration {
+export function elaborate(
+  unit: Unit,
+  library: Library,
+  { parameters = new Map(), keepUnused = false }: ElaborationOptions = {},
+): Elaboration {
   const top: Instance = { module: unit.name.name, path: '' };
   const design = newDesign(library, top);
   const bindings = new Bindings();
@@ -42,7 +53,11 @@ export function elaborate(unit: Unit, library: Library, { parameters = new Map()
   breakLoops(design);
 
   const pinned = design.signals.filter((signal) => signal.net.pin && !signal.memory).map((signal) => signal.net);
-  const circuit = assemble(top, inputs, outputs, [...design.kept, ...pinned, ...(keepUnused ? design.declaredRegisters : [])]);
+  const circuit = assemble(top, inputs, outputs, [
+    ...design.kept,
+    ...pinned,
+    ...(keepUnused ? design.declaredRegisters : []),
+  ]);
   for (const work of design.afterAssembling) work();
   const diagnostics = distinct([...design.diagnostics, ...design.missingModules.values()]);
   return { unit, circuit, bindings, instances: design.instances, diagnostics, context };
@@ -50,9 +65,34 @@ export function elaborate(unit: Unit, library: Library, { parameters = new Map()
 
 function newDesign(library: Library, top: Instance): Design {
   const scope = new Scope(undefined);
-  const lists = { diagnostics: [], signals: [], instances: [], kept: [], declaredRegisters: [], beforeConnecting: [], afterAssembling: [] };
-  const design: Design = { library, ...lists, missingModules: new Map(), packages: new Map(), sharedScope: scope, steps: 0, localUses: 0 };
-  declareAll(library.sharedItems(), { design, instance: top, unit: undefined, scope, moduleScope: scope, bindings: undefined, exits: [], callDepth: 0 });
+  const lists = {
+    diagnostics: [],
+    signals: [],
+    instances: [],
+    kept: [],
+    declaredRegisters: [],
+    beforeConnecting: [],
+    afterAssembling: [],
+  };
+  const design: Design = {
+    library,
+    ...lists,
+    missingModules: new Map(),
+    packages: new Map(),
+    sharedScope: scope,
+    steps: 0,
+    localUses: 0,
+  };
+  declareAll(library.sharedItems(), {
+    design,
+    instance: top,
+    unit: undefined,
+    scope,
+    moduleScope: scope,
+    bindings: undefined,
+    exits: [],
+    callDepth: 0,
+  });
   return design;
 }
 
@@ -63,9 +103,11 @@ function createPorts(unit: Unit, context: Context): { inputs: Node[]; outputs: N
     if (!port) continue;
     attempt(context, port.span, () => {
       const signal = context.scope.own(port);
-      if (signal?.kind !== 'signal' || !signal.direction) throw unsupported(port.span, `The port '${port.name}', which is not a plain name with a direction,`);
+      if (signal?.kind !== 'signal' || !signal.direction)
+        throw unsupported(port.span, `The port '${port.name}', which is not a plain name with a direction,`);
       const { net, direction, name } = signal;
-      const output = (value: Node): void => void outputs.push(createNode('output', net.width, [value], net.site, { name }));
+      const output = (value: Node): void =>
+        void outputs.push(createNode('output', net.width, [value], net.site, { name }));
       if (direction === 'output') return output(net);
       const input = createNode('input', net.width, [], net.site, { name });
       inputs.push(input);
@@ -81,13 +123,17 @@ function createPorts(unit: Unit, context: Context): { inputs: Node[]; outputs: N
 /** Reports each combinational loop, and cuts it so that the rest can be timed. */
 function breakLoops(design: Design): void {
   for (const loop of untangle(design.signals.filter((signal) => !signal.memory).map((signal) => signal.net))) {
-    const named = [...new Map(loop.filter((node) => node.name !== undefined).map((node) => [fullName(node), node])).values()];
+    const named = [
+      ...new Map(loop.filter((node) => node.name !== undefined).map((node) => [fullName(node), node])).values(),
+    ];
     const names = named.map((node) => `'${fullName(node)}'`);
     design.diagnostics.push({
       code: 'combinational-loop',
       span: (named[0] ?? loop[0]).site.span,
       message: `A combinational loop runs through ${names.slice(0, 6).join(', ')}${names.length > 6 ? ' and more' : ''}.`,
-      related: named.slice(0, 20).map((node) => ({ span: node.site.span, message: `${fullName(node)} is on the loop` })),
+      related: named
+        .slice(0, 20)
+        .map((node) => ({ span: node.site.span, message: `${fullName(node)} is on the loop` })),
     });
     for (const node of loop) if (node.op === 'wire' || node.op === 'slice') node.op = 'opaque';
   }

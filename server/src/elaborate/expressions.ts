@@ -33,7 +33,8 @@ const REDUCTIONS: Record<string, Op> = {
 
 /** The value of an expression that nothing around it sizes. A real is rounded. */
 export function lowerSelf(expression: Expression, context: Context, type: Type = typeOf(expression, context)): Node {
-  if (isReal(type)) return constant(roundReal(realOf(expression, context)), type.width, siteAt(context, expression.span));
+  if (isReal(type))
+    return constant(roundReal(realOf(expression, context)), type.width, siteAt(context, expression.span));
   return lower(expression, type, context);
 }
 
@@ -47,20 +48,32 @@ export function lowerAssigned(expression: Expression, target: Type, context: Con
   const inner = withoutParentheses(expression);
   if (inner.kind === 'pattern') return lowerPattern(inner, target, context);
   if (inner.kind === 'stream') return lowerStream(inner, target.width, context);
-  if (inner.kind === 'conditional' && needsTarget(inner)) return choose(inner, (arm) => lowerAssigned(arm, target, context), context);
+  if (inner.kind === 'conditional' && needsTarget(inner))
+    return choose(inner, (arm) => lowerAssigned(arm, target, context), context);
   if (inner.kind === 'concatenation' && isUnpacked(target) && typeOf(inner, context).width !== target.width)
-    return lowerPattern({ kind: 'pattern', span: inner.span, items: inner.parts.map((value) => ({ value })) }, target, context);
+    return lowerPattern(
+      { kind: 'pattern', span: inner.span, items: inner.parts.map((value) => ({ value })) },
+      target,
+      context,
+    );
   if (isReal(target)) return constant(realToBits(realOf(expression, context)), target.width, site);
 
   const own = typeOf(expression, context);
   if (isReal(own)) return constant(roundReal(realOf(expression, context)), target.width, site);
-  const size = { width: Math.max(own.width, target.width), signed: own.signed, formula: combine('max', target.formula, own.formula) };
+  const size = {
+    width: Math.max(own.width, target.width),
+    signed: own.signed,
+    formula: combine('max', target.formula, own.formula),
+  };
   return resize(lower(expression, size, context), target.width, own.signed, site);
 }
 
 function needsTarget(expression: Expression): boolean {
   const inner = withoutParentheses(expression);
-  return inner.kind === 'pattern' || (inner.kind === 'conditional' && (needsTarget(inner.whenTrue) || needsTarget(inner.whenFalse)));
+  return (
+    inner.kind === 'pattern' ||
+    (inner.kind === 'conditional' && (needsTarget(inner.whenTrue) || needsTarget(inner.whenFalse)))
+  );
 }
 
 /** The value of `expression` in a context that has `size`. */
@@ -80,7 +93,12 @@ export function lower(expression: Expression, size: Size, context: Context): Nod
     // `+a`, `{a}` and `$signed(a)` make no logic, but each expression needs a node of its own.
     if (bindings.expressions.has(node) || (bindings.reads.get(node)?.syntax ?? syntax) !== syntax)
       node = operation('wire', node.width, [node], siteAt(context, syntax.span));
-    bindings.expressions.set(node, { syntax, outer: expression.span, size: own, portable: design.localUses === usesBefore });
+    bindings.expressions.set(node, {
+      syntax,
+      outer: expression.span,
+      size: own,
+      portable: design.localUses === usesBefore,
+    });
   }
   return resize(node, size.width, size.signed, siteAt(context, syntax.span));
 }
@@ -88,7 +106,8 @@ export function lower(expression: Expression, size: Size, context: Context): Nod
 /** Forms that work at the size of their context; undefined for those that have a size of their own. */
 function lowerSized(syntax: Expression, size: Size, context: Context): Node | undefined {
   const operand = (inner: Expression): Node => lower(inner, size, context);
-  if (syntax.kind === 'number' && syntax.sizing === 'fill') return constant(syntax.value ? ones(size.width) : 0n, size.width, siteAt(context, syntax.span));
+  if (syntax.kind === 'number' && syntax.sizing === 'fill')
+    return constant(syntax.value ? ones(size.width) : 0n, size.width, siteAt(context, syntax.span));
   if (syntax.kind === 'conditional') return choose(syntax, operand, context);
   if (syntax.kind !== 'unary' && syntax.kind !== 'binary') return undefined;
 
@@ -99,12 +118,21 @@ function lowerSized(syntax: Expression, size: Size, context: Context): Node | un
     if (operator === '+') return operand(syntax.operand);
     return operator in REDUCTIONS ? undefined : apply(operator === '-' ? 'negate' : 'not', [operand(syntax.operand)]);
   }
-  if (operator in SIZED_OPERATORS) return apply(SIZED_OPERATORS[operator], [operand(syntax.left), operand(syntax.right)]);
+  if (operator in SIZED_OPERATORS)
+    return apply(SIZED_OPERATORS[operator], [operand(syntax.left), operand(syntax.right)]);
   if (operator in SHIFTS)
-    return apply(operator === '>>>' && size.signed ? 'shiftRightSigned' : SHIFTS[operator], [operand(syntax.left), lowerSelf(syntax.right, context)]);
+    return apply(operator === '>>>' && size.signed ? 'shiftRightSigned' : SHIFTS[operator], [
+      operand(syntax.left),
+      lowerSelf(syntax.right, context),
+    ]);
   if (operator !== '**') return undefined;
   const type = typeOf(syntax.right, context);
-  const exponent = resize(lowerSelf(syntax.right, context, type), type.width + 1, type.signed, siteAt(context, syntax.span));
+  const exponent = resize(
+    lowerSelf(syntax.right, context, type),
+    type.width + 1,
+    type.signed,
+    siteAt(context, syntax.span),
+  );
   return apply('power', [operand(syntax.left), exponent]);
 }
 
@@ -122,7 +150,11 @@ function lowerSelfSized(syntax: Expression, type: Type, context: Context): Node 
     case 'number':
       return constant(syntax.value, type.width, site);
     case 'string':
-      return constant([...syntax.value].reduce((high, character) => (high << 8n) | BigInt(character.charCodeAt(0) & 255), 0n), type.width, site);
+      return constant(
+        [...syntax.value].reduce((high, character) => (high << 8n) | BigInt(character.charCodeAt(0) & 255), 0n),
+        type.width,
+        site,
+      );
     case 'name':
     case 'member':
     case 'index':
@@ -165,7 +197,12 @@ function lowerComparison({ operator, left, right, span, at }: Binary, context: C
   const pattern = [left, right].find(needsTarget);
   if (pattern) {
     const type = typeOf(pattern === left ? right : left, context);
-    return operation(COMPARISONS[operator], 1, [left, right].map((side) => lowerAssigned(side, type, context)), site);
+    return operation(
+      COMPARISONS[operator],
+      1,
+      [left, right].map((side) => lowerAssigned(side, type, context)),
+      site,
+    );
   }
   const size = commonType(typeOf(left, context), typeOf(right, context));
   if (isReal(size)) return known(REAL_COMPARISONS[operator.slice(0, 2)](realOf(left, context), realOf(right, context)));
@@ -174,7 +211,9 @@ function lowerComparison({ operator, left, right, span, at }: Binary, context: C
     const [a, b] = [left, right].map((side) => unknownBitsOf(side, size.width, context, false));
     if (a.xBits !== b.xBits || a.zBits !== b.zBits) return known(operator === '!==');
   }
-  return operation(COMPARISONS[operator], 1, [lower(left, size, context), lower(right, size, context)], site, { signed: size.signed });
+  return operation(COMPARISONS[operator], 1, [lower(left, size, context), lower(right, size, context)], site, {
+    signed: size.signed,
+  });
 }
 
 function lowerLogical({ operator, left, right, span, at }: Binary, context: Context): Node {
@@ -194,7 +233,9 @@ function lowerLogical({ operator, left, right, span, at }: Binary, context: Cont
 }
 
 function lowerCast(cast: Cast, type: Type, context: Context): Node {
-  return signingCast(cast) === undefined ? lowerAssigned(cast.operand, type, context) : lowerSelf(cast.operand, context);
+  return signingCast(cast) === undefined
+    ? lowerAssigned(cast.operand, type, context)
+    : lowerSelf(cast.operand, context);
 }
 
 function lowerInside({ operand, set, span, at }: Inside, context: Context): Node {

@@ -10,7 +10,16 @@ import { typeOf } from './sizing';
 import { lengthOf } from './types';
 
 /** A buffer is an `and` of one input: it costs a gate's delay, and changes nothing. */
-const LOGIC_GATES: Record<string, Op> = { and: 'and', nand: 'nand', or: 'or', nor: 'nor', xor: 'xor', xnor: 'xnor', buf: 'and', not: 'not' };
+const LOGIC_GATES: Record<string, Op> = {
+  and: 'and',
+  nand: 'nand',
+  or: 'or',
+  nor: 'nor',
+  xor: 'xor',
+  xnor: 'xnor',
+  buf: 'and',
+  not: 'not',
+};
 
 export function elaborateGate({ gate }: Gates, instance: Instance, context: Context): void {
   const { name } = gate;
@@ -32,12 +41,21 @@ export function elaborateGate({ gate }: Gates, instance: Instance, context: Cont
   const switches = /^(buf|not)if([01])$/.exec(name);
   if (!switches && !(name in LOGIC_GATES)) throw unsupported(gate.span, `The switch-level primitive '${name}'`);
   if (switches ? terminals.length !== 3 : terminals.length < 2)
-    throw new SourceError('invalid', instance.span, `A '${name}' gate needs ${switches ? 'three' : 'at least two'} terminals.`);
+    throw new SourceError(
+      'invalid',
+      instance.span,
+      `A '${name}' gate needs ${switches ? 'three' : 'at least two'} terminals.`,
+    );
 
   if (switches) {
     const [data, control] = terminals.slice(1).map(read);
-    const level = (node: Node, inverted: boolean): Node => (inverted ? createNode('xor', width, [node, constant(-1n, width, implied)], implied) : node);
-    return output(terminals[0], createNode('and', width, [level(data, switches[1] === 'not'), level(control, switches[2] === '0')], site), true);
+    const level = (node: Node, inverted: boolean): Node =>
+      inverted ? createNode('xor', width, [node, constant(-1n, width, implied)], implied) : node;
+    return output(
+      terminals[0],
+      createNode('and', width, [level(data, switches[1] === 'not'), level(control, switches[2] === '0')], site),
+      true,
+    );
   }
   const outputs = name === 'buf' || name === 'not' ? terminals.length - 1 : 1;
   const value = createNode(LOGIC_GATES[name], width, terminals.slice(outputs).map(read), site);

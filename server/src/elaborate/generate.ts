@@ -12,17 +12,27 @@ export const MAX_GENERATED_BLOCKS = 100_000;
 export type GenerateConstruct = Item & { kind: 'generateBlock' | 'generateIf' | 'generateCase' | 'generateFor' };
 
 export function isGenerateConstruct(item: Item): item is GenerateConstruct {
-  return item.kind === 'generateBlock' || item.kind === 'generateIf' || item.kind === 'generateCase' || item.kind === 'generateFor';
+  return (
+    item.kind === 'generateBlock' ||
+    item.kind === 'generateIf' ||
+    item.kind === 'generateCase' ||
+    item.kind === 'generateFor'
+  );
 }
 
 /** The blocks that a construct makes at these parameters, each with its scope. `unnamed` is for one with no label. */
-export function generatedBlocks(construct: GenerateConstruct, unnamed: string, context: Context): { block: GenerateBlock; scope: Scope }[] {
+export function generatedBlocks(
+  construct: GenerateConstruct,
+  unnamed: string,
+  context: Context,
+): { block: GenerateBlock; scope: Scope }[] {
   if (construct.kind === 'generateFor') return unroll(construct, construct.body.label ?? unnamed, context);
   const block = chosenBlock(construct, context);
   if (!block) return [];
   // `else if` makes no scope of its own.
   const [only] = block.items;
-  if (block.bare && (only?.kind === 'generateIf' || only?.kind === 'generateCase')) return generatedBlocks(only, unnamed, context);
+  if (block.bare && (only?.kind === 'generateIf' || only?.kind === 'generateCase'))
+    return generatedBlocks(only, unnamed, context);
   const name = block.label ?? unnamed;
   const scope = new Scope(context.scope, `${context.scope.prefix}${name}.`);
   context.scope.define(name, { kind: 'scope', scope });
@@ -33,14 +43,21 @@ function chosenBlock(construct: Exclude<GenerateConstruct, GenerateFor>, context
   if (construct.kind === 'generateBlock') return construct;
   if (construct.kind === 'generateIf') return isTrue(construct.condition, context) ? construct.then : construct.else;
   const { selector, items } = construct;
-  const size = sizeForLabels(selector, items.flatMap((item) => item.labels), context);
+  const size = sizeForLabels(
+    selector,
+    items.flatMap((item) => item.labels),
+    context,
+  );
   constantFor(selector, undefined, context);
-  const matches = (label: Expression): boolean => matchesLabel(lower(selector, size, context), label, size, 'none', context).value === 1n;
+  const matches = (label: Expression): boolean =>
+    matchesLabel(lower(selector, size, context), label, size, 'none', context).value === 1n;
   return (items.find((item) => item.labels.some(matches)) ?? items.find((item) => item.labels.length === 0))?.body;
 }
 
 function nextValue({ operator, target, value, span, at }: Assignment): Expression {
-  return operator === '=' ? value : { kind: 'binary', span, at, operator: operator.slice(0, -1), left: target, right: value };
+  return operator === '='
+    ? value
+    : { kind: 'binary', span, at, operator: operator.slice(0, -1), left: target, right: value };
 }
 
 function unroll(loop: GenerateFor, name: string, context: Context): { block: GenerateBlock; scope: Scope }[] {
@@ -49,10 +66,14 @@ function unroll(loop: GenerateFor, name: string, context: Context): { block: Gen
   const genvar = declared?.name ?? (start?.target.kind === 'name' ? start.target.name : undefined);
   const first = declared?.value ?? start?.value;
   if (genvar === undefined || !first || !loop.condition || loop.steps.length !== 1)
-    throw new SourceError('invalid', loop.span, 'A generate loop needs one genvar, with a start, a condition and a step.');
+    throw new SourceError(
+      'invalid',
+      loop.span,
+      'A generate loop needs one genvar, with a start, a condition and a step.',
+    );
 
   const scopes = new Map<number, Scope>();
-  for (let index = constantFor(first, INTEGER, context); ; ) {
+  for (let index = constantFor(first, INTEGER, context); ;) {
     const number = Number(BigInt.asIntN(INTEGER.width, index.value));
     const scope = new Scope(context.scope, `${context.scope.prefix}${name}[${number}].`);
     scope.define(genvar, index);

@@ -7,12 +7,23 @@ import { symbolOf } from './names';
 export function interfaceNameOf({ type, span }: Declaration, context: Context): string | undefined {
   if (type.kind !== 'namedType' || type.name.package !== undefined) return undefined;
   const { name } = type.name;
-  return name === 'interface' || type.member !== undefined || context.design.library.findUnit(name, span.file)?.kind === 'interface' ? name : undefined;
+  return name === 'interface' ||
+    type.member !== undefined ||
+    context.design.library.findUnit(name, span.file)?.kind === 'interface'
+    ? name
+    : undefined;
 }
 
 /** Lets each interface port of a child stand for the parent's instance of the interface. Returns their names. */
-export function bindInterfaces(unit: Unit, connections: Map<Identifier, Expression>, parent: Context, child: Context): Set<string> {
-  const ports = unit.portDeclarations.filter((declaration) => interfaceNameOf(declaration, parent)).flatMap(({ declarators }) => declarators);
+export function bindInterfaces(
+  unit: Unit,
+  connections: Map<Identifier, Expression>,
+  parent: Context,
+  child: Context,
+): Set<string> {
+  const ports = unit.portDeclarations
+    .filter((declaration) => interfaceNameOf(declaration, parent))
+    .flatMap(({ declarators }) => declarators);
   for (const port of ports)
     child.scope.defineLazily(port.name, () => {
       const value = connections.get(port);

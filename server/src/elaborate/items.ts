@@ -28,7 +28,11 @@ export function declareBody(all: readonly Item[], context: Context, overrides?: 
   declareImplicitNets(items, context);
   const defparams = defparamsIn(items, context);
   const work: Body[] = [];
-  const instances = new Map(items.flatMap((item) => (item.kind === 'instantiation' ? [[item, declareInstances(item, defparams, context)] as const] : [])));
+  const instances = new Map(
+    items.flatMap((item) =>
+      item.kind === 'instantiation' ? [[item, declareInstances(item, defparams, context)] as const] : [],
+    ),
+  );
   let constructs = 0;
   for (const item of items) {
     context.bindings?.elaborated.add(item.span);
@@ -36,7 +40,8 @@ export function declareBody(all: readonly Item[], context: Context, overrides?: 
     else if (!isGenerateConstruct(item)) work.push(() => elaborateItem(item, context));
     else {
       const generate = (): void => {
-        for (const { block, scope } of generatedBlocks(item, `genblk${++constructs}`, context)) work.push(declareBody(block.items, { ...context, scope }));
+        for (const { block, scope } of generatedBlocks(item, `genblk${++constructs}`, context))
+          work.push(declareBody(block.items, { ...context, scope }));
       };
       if (!attempt(context, item.span, generate)) standInFor(item, context);
     }
@@ -49,7 +54,9 @@ function declareImplicitNets(items: Item[], context: Context): void {
   if (context.unit?.implicitNets === false) return;
   const candidates = items.flatMap((item): Expression[] => {
     if (item.kind === 'continuous') return item.assignments.map(({ target }) => target);
-    return item.kind === 'gates' || item.kind === 'instantiation' ? item.instances.flatMap(({ connections }) => connections.flatMap(({ value }) => value ?? [])) : [];
+    return item.kind === 'gates' || item.kind === 'instantiation'
+      ? item.instances.flatMap(({ connections }) => connections.flatMap(({ value }) => value ?? []))
+      : [];
   });
   for (const name of candidates.flatMap(targetsOf))
     if (name.kind === 'name' && name.package === undefined && !context.scope.ownerOf(name.name))
@@ -74,7 +81,8 @@ function elaborateItem(item: Item, context: Context): void {
   };
   switch (item.kind) {
     case 'declaration':
-      for (const assignment of item.role === 'signal' ? initialisersOf(item, context) : []) guarded(assignment, () => initialise(item, assignment, context));
+      for (const assignment of item.role === 'signal' ? initialisersOf(item, context) : [])
+        guarded(assignment, () => initialise(item, assignment, context));
       return;
     case 'continuous':
       for (const assignment of item.assignments) guarded(assignment, () => assignContinuously(assignment, context));
@@ -105,11 +113,13 @@ function initialise({ netType, type }: Declaration, assignment: Assignment, cont
   const signal = assignment.target.kind === 'name' ? context.scope.own(assignment.target) : undefined;
   if (signal?.kind !== 'signal') return;
   const { value } = lowerAssigned(assignment.value, signal.type, context);
-  if (value === undefined) throw unsupported(assignment.span, `An initial value of '${signal.name}' that is not constant`);
+  if (value === undefined)
+    throw unsupported(assignment.span, `An initial value of '${signal.name}' that is not constant`);
   signal.initial = { value, known: ones(signal.type.width) };
 }
 
 function assignContinuously(assignment: Assignment, context: Context): void {
   const tristate = hasUnknownLiteral(assignment.value, 'z');
-  for (const write of writesOf(assignment.target, assignment.value, context)) drive(write, context, tristate, assignment);
+  for (const write of writesOf(assignment.target, assignment.value, context))
+    drive(write, context, tristate, assignment);
 }

@@ -12,31 +12,55 @@ export type Wildcards = 'none' | 'z' | 'xz';
 
 /** A selector and all its labels are compared at one width and sign. */
 export function sizeForLabels(selector: Expression, labels: Expression[], context: Context): Size {
-  const values = labels.flatMap((label) => (label.kind === 'valueRange' ? [label.low, label.high].filter(isBound) : [label]));
-  return values.reduce((size, value) => commonType(size, wordTypeOf(typeOf(value, context))), typeOf(selector, context));
+  const values = labels.flatMap((label) =>
+    label.kind === 'valueRange' ? [label.low, label.high].filter(isBound) : [label],
+  );
+  return values.reduce(
+    (size, value) => commonType(size, wordTypeOf(typeOf(value, context))),
+    typeOf(selector, context),
+  );
 }
 
 /** `$` leaves one end of a range open. */
 const isBound = (end: Expression): boolean => end.kind !== 'simulationValue';
 
-export function matchesLabel(selector: Node, label: Expression, size: Size, wildcards: Wildcards, context: Context): Node {
+export function matchesLabel(
+  selector: Node,
+  label: Expression,
+  size: Size,
+  wildcards: Wildcards,
+  context: Context,
+): Node {
   const site = siteAt(context, label.span);
-  const compare = (op: 'equal' | 'lessEqual' | 'greaterEqual', a: Node, b: Node): Node => operation(op, 1, [a, b], site, { signed: size.signed });
+  const compare = (op: 'equal' | 'lessEqual' | 'greaterEqual', a: Node, b: Node): Node =>
+    operation(op, 1, [a, b], site, { signed: size.signed });
   if (label.kind === 'valueRange') {
-    const bounds = [['greaterEqual', label.low], ['lessEqual', label.high]] as const;
-    return logical('and', bounds.filter(([, end]) => isBound(end)).map(([op, end]) => compare(op, selector, lower(end, size, context))), site);
+    const bounds = [
+      ['greaterEqual', label.low],
+      ['lessEqual', label.high],
+    ] as const;
+    return logical(
+      'and',
+      bounds.filter(([, end]) => isBound(end)).map(([op, end]) => compare(op, selector, lower(end, size, context))),
+      site,
+    );
   }
   const type = typeOf(label, context);
   if (isUnpacked(type)) {
     const { width } = wordTypeOf(type);
     const all = lowerSelf(label, context);
     const elements = Array.from({ length: type.width / width }, (_, index) => slice(all, index * width, width, site));
-    return logical('or', elements.map((each) => compare('equal', selector, resize(each, size.width, size.signed, site))), site);
+    return logical(
+      'or',
+      elements.map((each) => compare('equal', selector, resize(each, size.width, size.signed, site))),
+      site,
+    );
   }
 
   const { xBits, zBits } = unknownBitsOf(label, size.width, context);
   const ignored = { none: 0n, z: zBits, xz: xBits | zBits }[wildcards];
   if ((xBits | zBits) !== ignored) return constant(0n, 1, site);
-  const cared = (value: Node): Node => (ignored === 0n ? value : operation('and', size.width, [value, constant(~ignored, size.width, site)], site));
+  const cared = (value: Node): Node =>
+    ignored === 0n ? value : operation('and', size.width, [value, constant(~ignored, size.width, site)], site);
   return compare('equal', cared(selector), cared(lower(label, size, context)));
 }

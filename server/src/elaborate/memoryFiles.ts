@@ -8,7 +8,9 @@ import { symbolOf } from './names';
 import { arrayShapeOf, isUnpacked, wordTypeOf } from './types';
 
 function textFrom(value: bigint): string {
-  return Buffer.from(value.toString(16).padStart(2 * Math.ceil(value.toString(16).length / 2), '0'), 'hex').toString('latin1');
+  return Buffer.from(value.toString(16).padStart(2 * Math.ceil(value.toString(16).length / 2), '0'), 'hex').toString(
+    'latin1',
+  );
 }
 
 /** `$readmemh` and `$readmemb` (IEEE 1364-2005, 17.2.9). */
@@ -36,7 +38,12 @@ export function loadMemory(call: SystemCall, process: Process, context: Context)
   for (const [item] of file.text.replace(/\/\/.*|\/\*[\s\S]*?\*\//g, ' ').matchAll(/\S+/g)) {
     const digits = item.replaceAll('_', '').replace(/[xz?]/gi, '0');
     const isHex = call.name === '$readmemh' || item.startsWith('@');
-    if (!(isHex ? /^@?[\da-f]+$/i : /^[01]+$/).test(digits)) throw new SourceError('invalid', nameSyntax.span, `'${name}' holds '${item.slice(0, 20)}', which is not a number.`);
+    if (!(isHex ? /^@?[\da-f]+$/i : /^[01]+$/).test(digits))
+      throw new SourceError(
+        'invalid',
+        nameSyntax.span,
+        `'${name}' holds '${item.slice(0, 20)}', which is not a number.`,
+      );
     if (item.startsWith('@')) {
       address = parseInt(digits.slice(1), 16);
       continue;
@@ -46,6 +53,12 @@ export function loadMemory(call: SystemCall, process: Process, context: Context)
     address += direction;
     if (word < 0 || word >= words) continue;
     if (signal.memory) signal.memory.memory?.initial.set(word, value);
-    else process.variables.write(signal, 'blocking', (left >= right ? word : words - 1 - word) * width, constant(value, width, siteAt(context, call.span)));
+    else
+      process.variables.write(
+        signal,
+        'blocking',
+        (left >= right ? word : words - 1 - word) * width,
+        constant(value, width, siteAt(context, call.span)),
+      );
   }
 }

@@ -9,7 +9,9 @@ import { Scope } from './scope';
 /** The parameters that an instance can set, in order. With a parameter list, those in the body are local. */
 export function overridableParameters(unit: Unit): Declarator[] {
   const candidates = unit.hasParameterList ? unit.header : withoutRegions(unit.items);
-  return candidates.flatMap((item) => (item.kind === 'declaration' && item.role === 'parameter' ? item.declarators : []));
+  return candidates.flatMap((item) =>
+    item.kind === 'declaration' && item.role === 'parameter' ? item.declarators : [],
+  );
 }
 
 /** Declares one instance of `unit`. `prepare` may add to its scope before anything in it is evaluated. */

@@ -7,7 +7,10 @@ import { packageScope } from './packages';
 import type { Symbol } from './scope';
 
 export function lookup(name: Name, context: Context): Symbol {
-  const owner = name.package === undefined ? context.scope.ownerOf(name.name) : packageScope({ name: name.package, span: name.span }, context);
+  const owner =
+    name.package === undefined
+      ? context.scope.ownerOf(name.name)
+      : packageScope({ name: name.package, span: name.span }, context);
   const symbol = owner?.own(name);
   if (!owner || !symbol) throw new SourceError('undeclared', name.span, `'${name.name}' is not declared.`);
   if (name.package === undefined && owner !== context.moduleScope.ownerOf(name.name)) context.design.localUses++;
@@ -19,12 +22,22 @@ export function symbolOf(expression: Expression, context: Context): Symbol | und
   if (expression.kind === 'name') return lookup(expression, context);
   if (expression.kind !== 'member' && expression.kind !== 'index') return undefined;
   const { base } = expression;
-  if (expression.kind === 'member' && base.kind === 'name' && base.package === undefined && !context.scope.ownerOf(base.name))
+  if (
+    expression.kind === 'member' &&
+    base.kind === 'name' &&
+    base.package === undefined &&
+    !context.scope.ownerOf(base.name)
+  )
     throw unsupported(expression.span, `The upward hierarchical reference '${textOf(expression.span)}'`);
   const outer = symbolOf(base, context);
   if (outer?.kind === 'scope' && expression.kind === 'member') {
     const symbol = outer.scope.own(expression.member);
-    if (!symbol) throw new SourceError('undeclared', expression.member.span, `'${textOf(base.span)}' has no '${expression.member.name}'.`);
+    if (!symbol)
+      throw new SourceError(
+        'undeclared',
+        expression.member.span,
+        `'${textOf(base.span)}' has no '${expression.member.name}'.`,
+      );
     context.design.localUses++;
     return symbol;
   }

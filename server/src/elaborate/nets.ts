@@ -8,13 +8,16 @@ import type { Driver, Signal } from './scope';
 const WIRED_LOGIC: Record<string, Op> = { wand: 'and', triand: 'and', wor: 'or', trior: 'or' };
 const PULLED: Record<string, bigint> = { supply0: 0n, supply1: -1n, tri0: 0n, tri1: -1n };
 
-const netTypeOf = (signal: Signal): string => signal.declarations.map(({ declaration }) => declaration.netType).find(Boolean) ?? '';
+const netTypeOf = (signal: Signal): string =>
+  signal.declarations.map(({ declaration }) => declaration.netType).find(Boolean) ?? '';
 
 /** What all of a signal's drivers together give it. */
 export function drivenValue(signal: Signal, design: Design): Node {
   const { width, site } = signal.net;
   const drivers = signal.drivers.toSorted((a, b) => a.low - b.low);
-  const cuts = [...new Set([0, width, ...drivers.flatMap(({ low, node }) => [low, low + node.width])])].sort((a, b) => a - b);
+  const cuts = [...new Set([0, width, ...drivers.flatMap(({ low, node }) => [low, low + node.width])])].sort(
+    (a, b) => a - b,
+  );
   let active: Driver[] = [];
   let next = 0;
   const parts = cuts.slice(0, -1).map((low, index) => {
@@ -23,7 +26,8 @@ export function drivenValue(signal: Signal, design: Design): Node {
     return resolve(signal, active, low, cuts[index + 1] - low, design);
   });
   for (const { low, node } of drivers)
-    if (node.register && bitsOf(signal.initial.known, low, node.width) !== 0n) node.register.initial = bitsOf(signal.initial.value, low, node.width);
+    if (node.register && bitsOf(signal.initial.known, low, node.width) !== 0n)
+      node.register.initial = bitsOf(signal.initial.value, low, node.width);
   return concat(parts, site);
 }
 
@@ -34,7 +38,8 @@ function resolve(signal: Signal, drivers: Driver[], low: number, width: number, 
   if (values.length === 1) return values[0];
   if (values.length === 0) {
     if (netType in PULLED) return constant(PULLED[netType], width, site);
-    if (bitsOf(signal.initial.known, low, width) !== 0n) return constant(bitsOf(signal.initial.value, low, width), width, site);
+    if (bitsOf(signal.initial.known, low, width) !== 0n)
+      return constant(bitsOf(signal.initial.value, low, width), width, site);
     return createNode('opaque', width, [], site, { name: signal.name });
   }
   // A driver that lets go gives zeros here, so a shared net is the OR of its drivers.

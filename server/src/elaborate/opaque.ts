@@ -29,7 +29,12 @@ function bitsNamedBy(expression: Expression, context: Context): Bits | undefined
 }
 
 function isDriven({ signal, low, width }: Bits): boolean {
-  return signal.direction === 'input' || signal.drivers.some((driver) => !driver.tristate && driver.low < low + width && low < driver.low + driver.node.width);
+  return (
+    signal.direction === 'input' ||
+    signal.drivers.some(
+      (driver) => !driver.tristate && driver.low < low + width && low < driver.low + driver.node.width,
+    )
+  );
 }
 
 /**
@@ -42,7 +47,10 @@ export function standIn(name: string, span: Span, syntax: object, mayDrive: Expr
   const box: Node = createNode('opaque', 1, [], site, { name });
   design.kept.push(box);
   design.beforeConnecting.push(() => {
-    const driven = mayDrive.flatMap(targetsOf).flatMap((target) => bitsNamedBy(target, context) ?? []).filter((bits) => !isDriven(bits));
+    const driven = mayDrive
+      .flatMap(targetsOf)
+      .flatMap((target) => bitsNamedBy(target, context) ?? [])
+      .filter((bits) => !isDriven(bits));
     for (const { signal, low, width } of driven) {
       const node = createNode('opaque', signal.type.width, [], site, { name: signal.name });
       signal.drivers.push({ low, node: slice(node, low, width, site), span, tristate: true });

@@ -11,7 +11,16 @@ export function packageScope({ name, span }: Identifier, context: Context): Scop
   let scope = design.packages.get(unit);
   if (!scope) {
     design.packages.set(unit, (scope = new Scope(design.sharedScope, `${name}::`)));
-    const own: Context = { design, instance: context.instance, unit, scope, moduleScope: scope, bindings: undefined, exits: [], callDepth: 0 };
+    const own: Context = {
+      design,
+      instance: context.instance,
+      unit,
+      scope,
+      moduleScope: scope,
+      bindings: undefined,
+      exits: [],
+      callDepth: 0,
+    };
     declareAll(unit.items, own);
   }
   return scope;

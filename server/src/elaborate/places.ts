@@ -36,9 +36,17 @@ export const isSignal = (root: Signal | Node): root is Signal => 'kind' in root;
 
 export function placeOf(syntax: Expression, context: Context): Place {
   const symbol = symbolOf(syntax, context);
-  const whole = (root: Signal | Node, type: Type): Place => ({ syntax, type, root, rootSyntax: syntax, address: [], steps: [] });
+  const whole = (root: Signal | Node, type: Type): Place => ({
+    syntax,
+    type,
+    root,
+    rootSyntax: syntax,
+    address: [],
+    steps: [],
+  });
   if (symbol?.kind === 'signal') return whole(symbol, symbol.type);
-  if (symbol?.kind === 'constant') return whole(constant(symbol.value, symbol.type.width, siteAt(context, syntax.span)), symbol.type);
+  if (symbol?.kind === 'constant')
+    return whole(constant(symbol.value, symbol.type.width, siteAt(context, syntax.span)), symbol.type);
   if (symbol) throw new SourceError('invalid', syntax.span, `'${textOf(syntax.span)}' has no value.`);
   if (syntax.kind !== 'member' && syntax.kind !== 'index' && syntax.kind !== 'partSelect')
     return whole(lowerSelf(syntax, context), typeOf(syntax, context));
@@ -47,9 +55,17 @@ export function placeOf(syntax: Expression, context: Context): Place {
   const type = selectedType(base.type, syntax, context);
   if (isSignal(base.root) && base.root.memory && isUnpacked(base.type) && base.steps.length === 0) {
     if (syntax.kind !== 'index') throw unsupported(syntax.span, 'A slice of a memory');
-    return { ...base, syntax, type, address: [...base.address, { ...indexOf(syntax.index, context), shape: arrayShapeOf(base.type) }] };
+    return {
+      ...base,
+      syntax,
+      type,
+      address: [...base.address, { ...indexOf(syntax.index, context), shape: arrayShapeOf(base.type) }],
+    };
   }
-  const step = syntax.kind === 'member' ? { offset: fieldOf(base.type, syntax).low, width: type.width } : stepOf(base.type, syntax, type.width, context);
+  const step =
+    syntax.kind === 'member'
+      ? { offset: fieldOf(base.type, syntax).low, width: type.width }
+      : stepOf(base.type, syntax, type.width, context);
   return { ...base, syntax, type, steps: withStep(base.steps, step) };
 }
 
@@ -74,7 +90,11 @@ function stepOf(base: Type, select: Index | PartSelect, width: number, context: 
   const offset = -right * stride - (towardsLow ? width - element.width : 0);
   const index = indexOf(select.kind === 'index' ? select.index : select.left, context);
   if (index.index.value !== undefined) return { offset: offset + stride * numberOf(index.index.value, index), width };
-  const at = { ...select.span, start: Math.min(select.base.span.end, select.span.end - 1), end: Math.min(select.base.span.end + 1, select.span.end) };
+  const at = {
+    ...select.span,
+    start: Math.min(select.base.span.end, select.span.end - 1),
+    end: Math.min(select.base.span.end + 1, select.span.end),
+  };
   return { offset, width, dynamic: { ...index, stride, site: operatorSite(context, select.span, '[]', at) } };
 }
 
@@ -86,13 +106,18 @@ function withStep(steps: Step[], step: Step): Step[] {
 
 export function takeStep(value: Node, { offset, width, dynamic }: Step, site: Site): Node {
   if (!dynamic) return slice(value, offset, width, site);
-  return operation('index', width, [value, dynamic.index], dynamic.site, { offset, stride: dynamic.stride, signed: dynamic.signed });
+  return operation('index', width, [value, dynamic.index], dynamic.site, {
+    offset,
+    stride: dynamic.stride,
+    signed: dynamic.signed,
+  });
 }
 
 /** The bits that a place's first step selects, when they are constant and all exist; otherwise the whole. */
 export function fixedPartOf(steps: Step[], width: number): { low: number; width: number; rest: Step[] } {
   const [first] = steps;
-  const isFixed = first && !first.dynamic && first.width > 0 && first.offset >= 0 && first.offset + first.width <= width;
+  const isFixed =
+    first && !first.dynamic && first.width > 0 && first.offset >= 0 && first.offset + first.width <= width;
   return isFixed ? { low: first.offset, width: first.width, rest: steps.slice(1) } : { low: 0, width, rest: steps };
 }
 
@@ -108,22 +133,36 @@ export function readPlace(place: Place, context: Context): Node {
   }
   const { low, width, rest } = fixedPartOf(place.steps, checkWidth(root.type.width, place.syntax.span));
   const segments = within(context.process?.variables.segmentsOf(root, 'blocking') ?? [], low, width);
-  if (!root.temporary && segments.every(({ choice }) => choice.kind === 'hold')) return take(readSettled(root, low, width, site, context, place.rootSyntax), rest);
+  if (!root.temporary && segments.every(({ choice }) => choice.kind === 'hold'))
+    return take(readSettled(root, low, width, site, context, place.rootSyntax), rest);
 
   context.design.localUses++;
   context.bindings?.understood.add(place.rootSyntax.span);
   const value = buildAll(segments, valueBefore(root, site, context), site);
-  const named = value.value === undefined ? createNode('wire', width, [value], siteAt(context, place.rootSyntax.span), { name: root.name }) : constant(value.value, width, site);
+  const named =
+    value.value === undefined
+      ? createNode('wire', width, [value], siteAt(context, place.rootSyntax.span), { name: root.name })
+      : constant(value.value, width, site);
   return take(named, rest);
 }
 
 export function valueBefore(signal: Signal, site: Site, context: Context): Before {
-  return (low, width) => (signal.temporary ? constant(0n, width, site) : readSettled(signal, low, width, site, context));
+  return (low, width) =>
+    signal.temporary ? constant(0n, width, site) : readSettled(signal, low, width, site, context);
 }
 
 /** Reads what all of a signal's drivers give it. `syntax` is the name, where the text has one. */
-export function readSettled(signal: Signal, low: number, width: number, site: Site, context: Context, syntax?: Expression): Node {
-  const read = createNode('wire', signal.type.width, [signal.net], syntax ? siteAt(context, syntax.span) : site, { name: signal.name });
+export function readSettled(
+  signal: Signal,
+  low: number,
+  width: number,
+  site: Site,
+  context: Context,
+  syntax?: Expression,
+): Node {
+  const read = createNode('wire', signal.type.width, [signal.net], syntax ? siteAt(context, syntax.span) : site, {
+    name: signal.name,
+  });
   signal.reads.push(read);
   if (syntax) context.bindings?.reads.set(read, { signal, syntax, inSubroutine: context.callDepth > 0 });
   const part = slice(read, low, width, site);
@@ -142,15 +181,21 @@ export function addressOf({ address, type, steps, syntax, root }: Place, context
   const width = Math.max(ceilLog2(BigInt(words)), ...address.map(({ index }) => index.width)) + 2;
   const number = (value: number): Node => constant(BigInt(value), width, site);
   const fits: Node[] = [];
-  const word = address.reduce((outer: Node | undefined, { index, signed, shape }): Node => {
-    const first = Math.min(shape.left, shape.right);
-    const wide = resize(index, width, signed, site);
-    const position = first === 0 ? wide : operation('subtract', width, [wide, number(first)], site);
-    const alwaysFits = first === 0 && !signed && 2 ** index.width <= lengthOf(shape);
-    if (outer && !alwaysFits) fits.push(operation('less', 1, [position, number(lengthOf(shape))], site));
-    if (!outer) return position;
-    return operation('add', width, [operation('multiply', width, [outer, number(lengthOf(shape))], site), position], site);
-  }, undefined) ?? number(0);
+  const word =
+    address.reduce((outer: Node | undefined, { index, signed, shape }): Node => {
+      const first = Math.min(shape.left, shape.right);
+      const wide = resize(index, width, signed, site);
+      const position = first === 0 ? wide : operation('subtract', width, [wide, number(first)], site);
+      const alwaysFits = first === 0 && !signed && 2 ** index.width <= lengthOf(shape);
+      if (outer && !alwaysFits) fits.push(operation('less', 1, [position, number(lengthOf(shape))], site));
+      if (!outer) return position;
+      return operation(
+        'add',
+        width,
+        [operation('multiply', width, [outer, number(lengthOf(shape))], site), position],
+        site,
+      );
+    }, undefined) ?? number(0);
   const inRange = logical('and', fits, site);
   return inRange.value === 1n ? word : operation('mux', width, [inRange, word, number(words)], site);
 }

@@ -18,9 +18,11 @@ import { build, within, type Segment } from './variables';
 export function elaborateProcess({ keyword, body, span }: ProcessSyntax, context: Context): void {
   if (keyword === 'final') return;
   if (keyword === 'initial') return isStimulus(body) ? undefined : elaborateInitial(body, context);
-  if (keyword === 'always_comb' || keyword === 'always_latch') return elaborateCombinational(body, keyword === 'always_latch', span, context);
+  if (keyword === 'always_comb' || keyword === 'always_latch')
+    return elaborateCombinational(body, keyword === 'always_latch', span, context);
 
-  const timed = body.kind === 'block' && body.statements.length === 1 && body.declarations.length === 0 ? body.statements[0] : body;
+  const timed =
+    body.kind === 'block' && body.statements.length === 1 && body.declarations.length === 0 ? body.statements[0] : body;
   if (timed.kind !== 'timed' || !timed.events) {
     if (isStimulus(body)) return;
     throw unsupported(span, `An '${keyword}' with no event list`);
@@ -34,7 +36,10 @@ export function elaborateProcess({ keyword, body, span }: ProcessSyntax, context
 }
 
 function assignsAnything(body: Statement): boolean {
-  return findAll(body, 'assignment').length > 0 || findAll(body, 'callStatement').some(({ call }) => call.kind !== 'systemCall');
+  return (
+    findAll(body, 'assignment').length > 0 ||
+    findAll(body, 'callStatement').some(({ call }) => call.kind !== 'systemCall')
+  );
 }
 
 const TEST_BENCH_CALLS = /^\$(u?random|fopen|time$|dump)/;
@@ -43,7 +48,10 @@ const TEST_BENCH_CALLS = /^\$(u?random|fopen|time$|dump)/;
 function isStimulus(body: Statement): boolean {
   let found = false;
   walk(body, (node) => {
-    found ||= node.kind === 'timed' || node.kind === 'simulation' || (node.kind === 'systemCall' && TEST_BENCH_CALLS.test(node.name));
+    found ||=
+      node.kind === 'timed' ||
+      node.kind === 'simulation' ||
+      (node.kind === 'systemCall' && TEST_BENCH_CALLS.test(node.name));
   });
   return found;
 }
@@ -75,10 +83,12 @@ function outcomeOf({ variables }: Process, span: Span): { signal: Signal; segmen
 
 function mergeTimings(under: Segment[], deferred: Segment, signal: Signal, span: Span): Segment[] {
   const [only] = under;
-  if (only.width !== deferred.width) throw unsupported(span, `Assigning overlapping parts of '${signal.name}' by both '=' and '<='`);
+  if (only.width !== deferred.width)
+    throw unsupported(span, `Assigning overlapping parts of '${signal.name}' by both '=' and '<='`);
   const over = (choice: Segment['choice']): Segment['choice'] => {
     if (choice.kind === 'hold') return only.choice;
-    if (choice.kind === 'value' && !choice.complete) throw unsupported(span, `Assigning '${signal.name}' by both '=' and an indexed '<='`);
+    if (choice.kind === 'value' && !choice.complete)
+      throw unsupported(span, `Assigning '${signal.name}' by both '=' and an indexed '<='`);
     if (choice.kind === 'value') return choice;
     const arms = choice.arms.map(over);
     return { ...choice, arms, complete: arms.every((arm) => arm.complete), built: undefined };
@@ -92,7 +102,11 @@ function elaborateInitial(body: Statement, context: Context): void {
     if (value === undefined) throw unsupported(body.span, `An initial value of '${signal.name}' that is not constant`);
     return { signal, segment, value };
   });
-  for (const { signal: { initial }, segment: { low, width }, value } of values) {
+  for (const {
+    signal: { initial },
+    segment: { low, width },
+    value,
+  } of values) {
     initial.value = withBits(initial.value, low, width, value);
     initial.known = withBits(initial.known, low, width, ones(width));
   }
@@ -106,7 +120,10 @@ function elaborateCombinational(body: Statement, latchesIntended: boolean, span:
     if (segment.choice.complete) return { signal, low: segment.low, node: next };
     const latch = createNode('latch', segment.width, [next], site, { name: signal.name });
     const message = `'${signal.name}' is not assigned on every path, so it is a latch. Paths are timed up to it and from it.`;
-    if (!latchesIntended) context.design.afterAssembling.push(() => latch.id >= 0 && context.design.diagnostics.push({ code: 'latch', span: signal.span, message }));
+    if (!latchesIntended)
+      context.design.afterAssembling.push(
+        () => latch.id >= 0 && context.design.diagnostics.push({ code: 'latch', span: signal.span, message }),
+      );
     return { signal, low: segment.low, node: latch };
   });
   for (const { signal, low, node } of drivers) signal.drivers.push({ low, node, span, tristate });
@@ -115,7 +132,8 @@ function elaborateCombinational(body: Statement, latchesIntended: boolean, span:
 /** The clock is the one edge that the block does not test. */
 function clockingOf(events: Event[], body: Statement, span: Span, context: Context): Clocking {
   const edgeOf = ({ edge, signal, guard }: Event): Edge => {
-    if (edge === 'edge' || guard) throw unsupported(signal.span, edge === 'edge' ? 'Clocking on both edges' : "'iff' on a clock");
+    if (edge === 'edge' || guard)
+      throw unsupported(signal.span, edge === 'edge' ? 'Clocking on both edges' : "'iff' on a clock");
     context.bindings?.understood.add(rootOf(signal).span);
     return { node: slice(lowerSelf(signal, context), 0, 1, siteAt(context, signal.span)), rising: edge === 'posedge' };
   };
@@ -123,7 +141,11 @@ function clockingOf(events: Event[], body: Statement, span: Span, context: Conte
   const tested = new Set<string>();
   for (const { condition } of findAll(body, 'if')) walk(condition, (node) => void tested.add(spellingOf(node)));
   const clocks = events.filter(({ signal }) => !tested.has(spellingOf(signal)));
-  if (clocks.length !== 1) throw unsupported(span, clocks.length === 0 ? 'A block that tests its own clock' : 'A block with more than one clock');
+  if (clocks.length !== 1)
+    throw unsupported(
+      span,
+      clocks.length === 0 ? 'A block that tests its own clock' : 'A block with more than one clock',
+    );
   return { clock: edgeOf(clocks[0]), asyncControls: events.filter((event) => event !== clocks[0]).map(edgeOf) };
 }
 

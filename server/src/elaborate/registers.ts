@@ -21,8 +21,12 @@ export interface Clocking {
 function polarityOf(condition: Node): { node: Node; activeHigh: boolean } {
   const narrow = (node: Node): Node => (node.op === 'zeroExtend' ? node.inputs[0] : node);
   const { op, inputs } = condition;
-  const compared = op === 'equal' || op === 'notEqual' ? inputs.find((input) => input.value === 0n || input.value === 1n) : undefined;
-  const operand = op === 'not' || op === 'none' ? inputs[0] : compared && inputs.map(narrow).find((input) => input.value === undefined);
+  const compared =
+    op === 'equal' || op === 'notEqual' ? inputs.find((input) => input.value === 0n || input.value === 1n) : undefined;
+  const operand =
+    op === 'not' || op === 'none'
+      ? inputs[0]
+      : compared && inputs.map(narrow).find((input) => input.value === undefined);
   if (operand?.width !== 1) return { node: condition, activeHigh: true };
   const inverts = !compared || (compared.value === 0n) === (op === 'equal');
   const inner = polarityOf(operand);
@@ -32,14 +36,20 @@ function polarityOf(condition: Node): { node: Node; activeHigh: boolean } {
 /** Whether two expressions read the same bits. Nets are not connected yet, so a net is as far as this looks. */
 function isSame(a: Node, b: Node): boolean {
   if (a === b) return true;
-  if (a.op !== b.op || a.offset !== b.offset || a.width !== b.width || a.inputs.length !== 1 || b.inputs.length !== 1) return false;
+  if (a.op !== b.op || a.offset !== b.offset || a.width !== b.width || a.inputs.length !== 1 || b.inputs.length !== 1)
+    return false;
   return (a.op === 'wire' || a.op === 'slice') && isSame(a.inputs[0], b.inputs[0]);
 }
 
 /** A reset is a few flags combined; `if (sum > 999) y <= 999` is logic. */
 function isFlagLogic(node: Node): boolean {
   if (node.width > 1) return false;
-  return node.name !== undefined || node.op === 'slice' || node.op === 'wire' || node.inputs.every((input) => input.value !== undefined || isFlagLogic(input));
+  return (
+    node.name !== undefined ||
+    node.op === 'slice' ||
+    node.op === 'wire' ||
+    node.inputs.every((input) => input.value !== undefined || isFlagLogic(input))
+  );
 }
 
 function constantOf(choice: Choice, { low, width }: Segment): bigint | undefined {
@@ -49,7 +59,12 @@ function constantOf(choice: Choice, { low, width }: Segment): bigint | undefined
 }
 
 /** Makes the register for some bits of a signal, taking its resets and enables off the top of their next-state logic. */
-export function inferRegister(signal: Signal, segment: Segment, { clock, asyncControls }: Clocking, context: Context): Node {
+export function inferRegister(
+  signal: Signal,
+  segment: Segment,
+  { clock, asyncControls }: Clocking,
+  context: Context,
+): Node {
   const site = siteAt(context, signal.span);
   const before = valueBefore(signal, site, context);
   const guards: Guard[] = [];
@@ -65,13 +80,20 @@ export function inferRegister(signal: Signal, segment: Segment, { clock, asyncCo
     const control = [...untested].find((each) => isSame(polarityOf(each.node).node, node));
     const onEdge = control && Number((polarityOf(control.node).activeHigh === control.rising) !== activeHigh);
     const sets = (arm: Choice): boolean => constantOf(arm, segment) !== undefined && isFlagLogic(node);
-    const taken = onEdge ?? [arms.findIndex((arm) => arm.kind === 'hold'), arms.findIndex(sets)].find((index) => index >= 0);
+    const taken =
+      onEdge ?? [arms.findIndex((arm) => arm.kind === 'hold'), arms.findIndex(sets)].find((index) => index >= 0);
     if (taken === undefined || (!control && untested.size > 0)) break;
 
     const arm = arms[taken];
-    const guard: Guard = { activeHigh: activeHigh === (taken === 0), async: control !== undefined && arm.kind !== 'hold', value: constantOf(arm, segment) };
-    if (guard.async && guards.some((earlier) => !earlier.async)) throw unsupported(choice.site.span, `An asynchronous reset of '${signal.name}' that another control overrides`);
-    if (guard.async && guard.value === undefined) loads.push({ guard, value: build({ ...segment, choice: arm }, before) });
+    const guard: Guard = {
+      activeHigh: activeHigh === (taken === 0),
+      async: control !== undefined && arm.kind !== 'hold',
+      value: constantOf(arm, segment),
+    };
+    if (guard.async && guards.some((earlier) => !earlier.async))
+      throw unsupported(choice.site.span, `An asynchronous reset of '${signal.name}' that another control overrides`);
+    if (guard.async && guard.value === undefined)
+      loads.push({ guard, value: build({ ...segment, choice: arm }, before) });
     if (control) untested.delete(control);
     guards.push(guard);
     conditions.push(node);
@@ -82,7 +104,11 @@ export function inferRegister(signal: Signal, segment: Segment, { clock, asyncCo
   const isWhole = segment.width === signal.type.width;
   const name = isWhole ? signal.name : `${signal.name}${partName(signal, segment)}`;
   const inputs = [build({ ...segment, choice }, before), clock.node, ...conditions];
-  const register = createNode('register', segment.width, inputs, site, { name, register: { risingEdge: clock.rising, guards }, pin: signal.net.pin });
+  const register = createNode('register', segment.width, inputs, site, {
+    name,
+    register: { risingEdge: clock.rising, guards },
+    pin: signal.net.pin,
+  });
   context.bindings?.guardWrites.set(register, writes);
   const missed = choice.kind === 'hold' ? undefined : [...untested].at(0);
   // A reset value may come through a wire or a port, and a temporary needs no reset: only the whole circuit tells.
@@ -107,7 +133,8 @@ function partName({ type: { shape } }: Signal, { low, width }: Segment): string 
     const field = shape.fields.find((each) => each.low === low && each.type.width === width);
     if (field) return `.${field.name}`;
   }
-  const [right, direction, stride] = shape.kind === 'array' ? [shape.right, shape.left >= shape.right ? 1 : -1, shape.element.width] : [0, 1, 1];
+  const [right, direction, stride] =
+    shape.kind === 'array' ? [shape.right, shape.left >= shape.right ? 1 : -1, shape.element.width] : [0, 1, 1];
   const [high, first] = [low + width - 1, low].map((bit) => right + direction * Math.floor(bit / stride));
   return high === first ? `[${first}]` : `[${high}:${first}]`;
 }

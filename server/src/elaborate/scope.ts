@@ -56,7 +56,11 @@ export type Symbol =
   /** A generate loop or an array of instances. */
   | { kind: 'scopes'; scopes: Map<number, Scope> };
 
-type Entry = { state: 'waiting'; resolve: () => Symbol } | { state: 'resolving' } | { state: 'done'; symbol: Symbol } | { state: 'failed'; error: SourceError };
+type Entry =
+  | { state: 'waiting'; resolve: () => Symbol }
+  | { state: 'resolving' }
+  | { state: 'done'; symbol: Symbol }
+  | { state: 'failed'; error: SourceError };
 
 /** Names resolve on first use, so the order of declarations does not matter and an unused fault costs nothing. */
 export class Scope {

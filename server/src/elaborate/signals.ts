@@ -9,10 +9,29 @@ import { isUnpacked, wordTypeOf, type Type } from './types';
 export function temporarySignal(name: string, type: Type, span: Span, context: Context): Signal {
   const net = createNode('wire', type.width, [], siteAt(context, span), { name });
   const initial = { value: 0n, known: 0n };
-  return { kind: 'signal', name, type, span, declarations: [], net, drivers: [], reads: [], partReads: [], initial, temporary: true, scope: context.scope };
+  return {
+    kind: 'signal',
+    name,
+    type,
+    span,
+    declarations: [],
+    net,
+    drivers: [],
+    reads: [],
+    partReads: [],
+    initial,
+    temporary: true,
+    scope: context.scope,
+  };
 }
 
-export function createSignal(name: string, type: Type, span: Span, declarations: Signal['declarations'], context: Context): Signal {
+export function createSignal(
+  name: string,
+  type: Type,
+  span: Span,
+  declarations: Signal['declarations'],
+  context: Context,
+): Signal {
   step(context, span);
   const signal = temporarySignal(context.scope.prefix + name, type, span, context);
   signal.temporary = false;

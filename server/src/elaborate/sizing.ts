@@ -30,22 +30,34 @@ export function typeOf(expression: Expression, context: Context): Type {
     case 'parentheses':
       return typeOf(expression.inner, context);
     case 'unary':
-      return '+-~'.includes(expression.operator) && expression.operator.length === 1 ? typeOf(expression.operand, context) : BIT;
+      return '+-~'.includes(expression.operator) && expression.operator.length === 1
+        ? typeOf(expression.operand, context)
+        : BIT;
     case 'binary':
       return binaryType(expression, context);
     case 'conditional': {
-      const types = [expression.whenTrue, expression.whenFalse].filter((arm) => arm.kind !== 'pattern').map((arm) => typeOf(arm, context));
+      const types = [expression.whenTrue, expression.whenFalse]
+        .filter((arm) => arm.kind !== 'pattern')
+        .map((arm) => typeOf(arm, context));
       return types.length === 0 ? BIT : types.reduce(commonType);
     }
     case 'concatenation':
     case 'stream': {
       const parts = expression.parts.map((part) => typeOf(part, context));
       const formula = parts.map((part) => part.formula).reduce((a, b) => combine('sum', a, b));
-      return vector(checkWidth(parts.reduce((sum, part) => sum + part.width, 0), expression.span), false, formula);
+      return vector(
+        checkWidth(
+          parts.reduce((sum, part) => sum + part.width, 0),
+          expression.span,
+        ),
+        false,
+        formula,
+      );
     }
     case 'replication': {
       const count = integerOf(expression.count, context);
-      if (count < 0) throw new SourceError('invalid', expression.count.span, `A value cannot be repeated ${count} times.`);
+      if (count < 0)
+        throw new SourceError('invalid', expression.count.span, `A value cannot be repeated ${count} times.`);
       const operand = typeOf(expression.operand, context);
       const formula = combine('product', countOf(expression.count, count), operand.formula);
       return vector(checkWidth(count * operand.width, expression.span), false, formula);
@@ -70,7 +82,9 @@ export function typeOf(expression: Expression, context: Context): Type {
 
 /** A size that a macro gives, as in `` `W'd0 ``, has no number that is always right. */
 function literalWidth({ span, width, sizing }: Expression & { kind: 'number' }): Formula {
-  return sizing === 'sized' && span.file.text[span.start] === '`' && span.origin === 'typed' ? { kind: 'unknown' } : width;
+  return sizing === 'sized' && span.file.text[span.start] === '`' && span.origin === 'typed'
+    ? { kind: 'unknown' }
+    : width;
 }
 
 function binaryType({ operator, left, right }: Binary, context: Context): Type {
@@ -85,18 +99,23 @@ function returnType(callee: Expression, context: Context): Type {
   return resolveType(syntax.returns, home);
 }
 
-function referenceType(expression: Member | Index | PartSelect | (Expression & { kind: 'name' }), context: Context): Type {
+function referenceType(
+  expression: Member | Index | PartSelect | (Expression & { kind: 'name' }),
+  context: Context,
+): Type {
   const symbol = symbolOf(expression, context);
   if (symbol?.kind === 'subroutine') return returnType(expression, context);
   if (symbol && 'type' in symbol) return symbol.type;
-  if (symbol || expression.kind === 'name') throw new SourceError('invalid', expression.span, `'${textOf(expression.span)}' has no value.`);
+  if (symbol || expression.kind === 'name')
+    throw new SourceError('invalid', expression.span, `'${textOf(expression.span)}' has no value.`);
   return selectedType(typeOf(expression.base, context), expression, context);
 }
 
 export function fieldOf(base: Type, { member }: Member): Field {
   const field = base.shape.kind === 'struct' ? base.shape.fields.find(({ name }) => name === member.name) : undefined;
   if (field) return field;
-  if (base.shape.kind === 'struct') throw new SourceError('undeclared', member.span, `There is no field '${member.name}'.`);
+  if (base.shape.kind === 'struct')
+    throw new SourceError('undeclared', member.span, `There is no field '${member.name}'.`);
   throw unsupported(member.span, `The method '${member.name}'`);
 }
 
@@ -131,7 +150,9 @@ export function typeNamedBy(expression: Expression, context: Context): Type | un
 
 /** `signed'(x)` and `unsigned'(x)` keep the operand's width. */
 export function signingCast({ target }: Cast): boolean | undefined {
-  return target.kind === 'type' && target.type.kind === 'builtinType' && !target.type.keyword ? target.type.signed : undefined;
+  return target.kind === 'type' && target.type.kind === 'builtinType' && !target.type.keyword
+    ? target.type.signed
+    : undefined;
 }
 
 function castType(cast: Cast, context: Context): Type {

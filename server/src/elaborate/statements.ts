@@ -20,7 +20,10 @@ export const MAX_ITERATIONS = 300_000;
 /** Iterations that depend on a signal, as in `i < N && !found`. */
 const MAX_CONDITIONAL_ITERATIONS = 256;
 
-const keywordAt = (span: Span, keyword: string): Span => ({ ...span, end: Math.min(span.end, span.start + keyword.length) });
+const keywordAt = (span: Span, keyword: string): Span => ({
+  ...span,
+  end: Math.min(span.end, span.start + keyword.length),
+});
 
 export function execute(statement: Statement, process: Process, context: Context): void {
   const { span } = statement;
@@ -32,7 +35,10 @@ export function execute(statement: Statement, process: Process, context: Context
     case 'block':
       return executeBlock(statement, process, context);
     case 'if': {
-      const arm = { condition: () => lowerCondition(statement.condition, context), run: () => execute(statement.then, process, context) };
+      const arm = {
+        condition: () => lowerCondition(statement.condition, context),
+        run: () => execute(statement.then, process, context),
+      };
       const otherwise = (): void => statement.else && execute(statement.else, process, context);
       return branch([arm], otherwise, operatorSite(context, span, 'if', keywordAt(span, 'if')), process);
     }
@@ -41,7 +47,13 @@ export function execute(statement: Statement, process: Process, context: Context
     case 'loop':
       return executeLoop(statement, process, context);
     case 'foreach':
-      return executeForeach(statement, statement.indices, typeOf(statement.array, context), process, withExit(context, { kind: 'loop' }));
+      return executeForeach(
+        statement,
+        statement.indices,
+        typeOf(statement.array, context),
+        process,
+        withExit(context, { kind: 'loop' }),
+      );
     case 'repeat': {
       let left = integerOf(statement.count, context);
       const inner = withExit(context, { kind: 'loop' });
@@ -82,7 +94,11 @@ function executeBlock(block: Block, process: Process, context: Context): void {
 function executeCase(statement: CaseStatement, process: Process, context: Context): void {
   const { items, keyword, span } = statement;
   const wildcards: Wildcards = statement.inside || keyword === 'casex' ? 'xz' : keyword === 'casez' ? 'z' : 'none';
-  const size = sizeForLabels(statement.selector, items.flatMap((item) => item.labels), context);
+  const size = sizeForLabels(
+    statement.selector,
+    items.flatMap((item) => item.labels),
+    context,
+  );
   const selector = lower(statement.selector, size, context);
   const matches = (label: Expression): Node => matchesLabel(selector, label, size, wildcards, context);
   const arms = items
@@ -92,9 +108,20 @@ function executeCase(statement: CaseStatement, process: Process, context: Contex
 
   // With every value covered there is no case in which nothing is assigned, and so no latch.
   const promisedFull = statement.full && process.kind === 'combinational' && selector.value === undefined;
-  if (!fallback && (promisedFull || coversAll(selector, arms.flatMap((arm) => arm.matches)))) fallback = arms.pop()?.body;
+  if (
+    !fallback &&
+    (promisedFull ||
+      coversAll(
+        selector,
+        arms.flatMap((arm) => arm.matches),
+      ))
+  )
+    fallback = arms.pop()?.body;
   branch(
-    arms.map((arm) => ({ condition: () => logical('or', arm.matches, siteAt(context, span)), run: () => execute(arm.body, process, context) })),
+    arms.map((arm) => ({
+      condition: () => logical('or', arm.matches, siteAt(context, span)),
+      run: () => execute(arm.body, process, context),
+    })),
     () => fallback && execute(fallback, process, context),
     operatorSite(context, span, keyword, keywordAt(span, keyword)),
     process,
@@ -134,21 +161,34 @@ function executeLoop(loop: Loop, process: Process, outer: Context): void {
   const runNext = (): boolean => {
     if (bodyIsNext) {
       bodyIsNext = false;
-      if (++iterations > MAX_ITERATIONS) throw new SourceError('limit', span, `This loop runs more than ${MAX_ITERATIONS} times.`);
+      if (++iterations > MAX_ITERATIONS)
+        throw new SourceError('limit', span, `This loop runs more than ${MAX_ITERATIONS} times.`);
       return iterate(loop.body, process, context);
     }
     bodyIsNext = true;
     if (iterations > 0) for (const each of loop.steps) assign(each, process, context);
     const goesOn = condition && lowerCondition(condition, context);
     if (!goesOn || goesOn.value !== undefined) return goesOn?.value !== 0n;
-    if (++conditional > MAX_CONDITIONAL_ITERATIONS) throw unsupported(condition.span, 'A loop without a constant bound');
-    branch([{ condition: () => goesOn, run: () => undefined }], () => leave(exit, span, process, context), site, process);
+    if (++conditional > MAX_CONDITIONAL_ITERATIONS)
+      throw unsupported(condition.span, 'A loop without a constant bound');
+    branch(
+      [{ condition: () => goesOn, run: () => undefined }],
+      () => leave(exit, span, process, context),
+      site,
+      process,
+    );
     return true;
   };
   sequence(runNext, span, process, context);
 }
 
-function executeForeach(loop: Foreach, [index, ...inner]: (Identifier | undefined)[], type: Type, process: Process, context: Context): void {
+function executeForeach(
+  loop: Foreach,
+  [index, ...inner]: (Identifier | undefined)[],
+  type: Type,
+  process: Process,
+  context: Context,
+): void {
   const { left, right, element } = arrayShapeOf(type);
   let done = 0;
   const runNext = (): boolean => {
@@ -171,10 +211,15 @@ function executeCall(call: Expression, process: Process, context: Context): void
   else callSubroutine(call, [], call.span, process, context);
 }
 
-function executeJump({ keyword, label, value, span }: Statement & { kind: 'jump' }, process: Process, context: Context): void {
+function executeJump(
+  { keyword, label, value, span }: Statement & { kind: 'jump' },
+  process: Process,
+  context: Context,
+): void {
   const kind = { return: 'subroutine', break: 'loop', continue: 'iteration' }[keyword];
   const exit = context.exits.findLast((each) => (kind ? each.kind === kind : each.label === label));
   if (!exit) throw unsupported(span, `A '${keyword}' that leaves nothing around it`);
-  if (value && exit.result) process.variables.write(exit.result, 'blocking', 0, lowerAssigned(value, exit.result.type, context));
+  if (value && exit.result)
+    process.variables.write(exit.result, 'blocking', 0, lowerAssigned(value, exit.result.type, context));
   leave(exit, span, process, context);
 }

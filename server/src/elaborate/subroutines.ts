@@ -26,7 +26,8 @@ export function subroutineOf(callee: Expression, context: Context): { syntax: Su
   let symbol = symbolOf(callee, context);
   // Inside a function its own name is the result, yet a call of it is recursion.
   if (symbol?.kind === 'signal' && callee.kind === 'name') symbol = symbol.scope.parent?.lookup(callee);
-  if (symbol?.kind !== 'subroutine') throw new SourceError('invalid', callee.span, `'${textOf(callee.span)}' is not a function or a task.`);
+  if (symbol?.kind !== 'subroutine')
+    throw new SourceError('invalid', callee.span, `'${textOf(callee.span)}' is not a function or a task.`);
   return symbol;
 }
 
@@ -38,14 +39,29 @@ export function callFunction(callee: Expression, values: Connection[], span: Spa
 }
 
 /** Inlines a call. Returns the result, if there is one. */
-export function callSubroutine(callee: Expression, values: Connection[], span: Span, process: Process, caller: Context): Node | undefined {
+export function callSubroutine(
+  callee: Expression,
+  values: Connection[],
+  span: Span,
+  process: Process,
+  caller: Context,
+): Node | undefined {
   const { syntax, context: home } = subroutineOf(callee, caller);
-  if (caller.callDepth >= MAX_CALL_DEPTH) throw new SourceError('limit', span, `Calls nest more than ${MAX_CALL_DEPTH} deep.`);
+  if (caller.callDepth >= MAX_CALL_DEPTH)
+    throw new SourceError('limit', span, `Calls nest more than ${MAX_CALL_DEPTH} deep.`);
   const { design } = caller;
   const site = siteAt(caller, span);
   const exit: Exit = { kind: 'subroutine', label: syntax.name.name };
   const { instance, bindings } = caller;
-  const outer: Context = { ...home, instance, bindings, scope: new Scope(home.scope), process, exits: [exit], callDepth: caller.callDepth + 1 };
+  const outer: Context = {
+    ...home,
+    instance,
+    bindings,
+    scope: new Scope(home.scope),
+    process,
+    exits: [exit],
+    callDepth: caller.callDepth + 1,
+  };
   if (syntax.returns) {
     exit.result = temporarySignal(syntax.name.name, resolveType(syntax.returns, home), syntax.name.span, outer);
     outer.scope.define(syntax.name.name, exit.result);
@@ -59,17 +75,23 @@ export function callSubroutine(callee: Expression, values: Connection[], span: S
     return result;
   };
   const context = inBody(() => withLocals(syntax.body.declarations, undefined, true, process, outer));
-  const ports = syntax.body.declarations.flatMap((local) => (local.kind === 'declaration' && local.direction ? local.declarators : []));
-  if (values.length > ports.length) throw new SourceError('invalid', span, `'${syntax.name.name}' takes ${ports.length} arguments.`);
+  const ports = syntax.body.declarations.flatMap((local) =>
+    local.kind === 'declaration' && local.direction ? local.declarators : [],
+  );
+  if (values.length > ports.length)
+    throw new SourceError('invalid', span, `'${syntax.name.name}' takes ${ports.length} arguments.`);
   const bound = ports.flatMap((port, index) => {
     const signal = context.scope.own(port);
-    const actual = values.find((each, position) => (each.name ? each.name.name === port.name : position === index))?.value;
+    const actual = values.find((each, position) =>
+      each.name ? each.name.name === port.name : position === index,
+    )?.value;
     if (!actual && !port.value && signal?.kind === 'signal' && signal.direction === 'input')
       throw new SourceError('invalid', span, `This call gives no value for '${port.name}'.`);
     return actual && signal?.kind === 'signal' ? [{ signal, actual }] : [];
   });
   for (const { signal, actual } of bound)
-    if (signal.direction !== 'output') process.variables.write(signal, 'blocking', 0, lowerAssigned(actual, signal.type, { ...caller, process }));
+    if (signal.direction !== 'output')
+      process.variables.write(signal, 'blocking', 0, lowerAssigned(actual, signal.type, { ...caller, process }));
 
   inBody(() => executeAll(syntax.body, process, context));
 

@@ -18,7 +18,15 @@ const ARRAY_QUERIES: Record<string, (shape: ArrayShape) => number> = {
   $high: ({ left, right }) => Math.max(left, right),
   $increment: ({ left, right }) => (left >= right ? 1 : -1),
 };
-const INTEGER_VALUED = new Set(['$clog2', '$bits', '$rtoi', '$countones', '$dimensions', '$unpacked_dimensions', ...Object.keys(ARRAY_QUERIES)]);
+const INTEGER_VALUED = new Set([
+  '$clog2',
+  '$bits',
+  '$rtoi',
+  '$countones',
+  '$dimensions',
+  '$unpacked_dimensions',
+  ...Object.keys(ARRAY_QUERIES),
+]);
 const BIT_VALUED = new Set(['$onehot', '$onehot0', '$isunknown', '$test$plusargs', '$value$plusargs']);
 
 function firstArgument(call: SystemCall): Expression {
@@ -28,7 +36,8 @@ function firstArgument(call: SystemCall): Expression {
 
 export function systemCallType(call: SystemCall, context: Context): Type {
   const { name } = call;
-  if (name === '$signed' || name === '$unsigned') return { ...typeOf(firstArgument(call), context), signed: name === '$signed' };
+  if (name === '$signed' || name === '$unsigned')
+    return { ...typeOf(firstArgument(call), context), signed: name === '$signed' };
   if (name in REAL_FUNCTIONS) return REAL;
   if (INTEGER_VALUED.has(name)) return INTEGER;
   if (BIT_VALUED.has(name)) return BIT;
@@ -65,13 +74,29 @@ export function lowerSystemCall(call: SystemCall, type: Type, context: Context):
     case '$rtoi':
       return known(roundReal(Math.trunc(realOf(argument, context))));
     case '$clog2':
-      return known(ceilLog2(isReal(argumentType()) ? roundReal(realOf(argument, context)) : constantFor(argument, undefined, context).value));
+      return known(
+        ceilLog2(
+          isReal(argumentType())
+            ? roundReal(realOf(argument, context))
+            : constantFor(argument, undefined, context).value,
+        ),
+      );
     case '$countones':
-      return resize(countOnes(lowerSelf(argument, context), operatorSite(context, span, name, span)), type.width, false, site);
+      return resize(
+        countOnes(lowerSelf(argument, context), operatorSite(context, span, name, span)),
+        type.width,
+        false,
+        site,
+      );
     case '$onehot':
     case '$onehot0': {
       const count = countOnes(lowerSelf(argument, context), site);
-      return operation(name === '$onehot' ? 'equal' : 'lessEqual', 1, [count, constant(1n, count.width, site)], operatorSite(context, span, name, span));
+      return operation(
+        name === '$onehot' ? 'equal' : 'lessEqual',
+        1,
+        [count, constant(1n, count.width, site)],
+        operatorSite(context, span, name, span),
+      );
     }
     default:
       // Hardware has no unknown bits and no command line.
@@ -85,5 +110,10 @@ function countOnes(value: Node, site: Site): Node {
   const implied = { span: site.span, instance: site.instance };
   const width = ceilLog2(BigInt(value.width + 1));
   const halves = [slice(value, 0, half, implied), slice(value, half, value.width - half, implied)];
-  return operation('add', width, halves.map((part) => resize(countOnes(part, implied), width, false, implied)), site);
+  return operation(
+    'add',
+    width,
+    halves.map((part) => resize(countOnes(part, implied), width, false, implied)),
+    site,
+  );
 }

@@ -49,7 +49,9 @@ export function commonType(a: Type, b: Type): Type {
 
 /** Anything can be indexed as the bits that it is made of. */
 export function arrayShapeOf(type: Type): ArrayShape {
-  return type.shape.kind === 'array' ? type.shape : { kind: 'array', left: type.width - 1, right: 0, element: BIT, unpacked: false };
+  return type.shape.kind === 'array'
+    ? type.shape
+    : { kind: 'array', left: type.width - 1, right: 0, element: BIT, unpacked: false };
 }
 
 export function isUnpacked(type: Type): boolean {

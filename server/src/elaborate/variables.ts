@@ -35,7 +35,10 @@ export class Variables {
 
   /** In order, and covering the whole signal. */
   segmentsOf(signal: Signal, timing: Timing): Segment[] {
-    return this.written[timing].get(signal) ?? this.outer?.segmentsOf(signal, timing) ?? [{ low: 0, width: signal.type.width, choice: HOLD }];
+    return (
+      this.written[timing].get(signal) ??
+      this.outer?.segmentsOf(signal, timing) ?? [{ low: 0, width: signal.type.width, choice: HOLD }]
+    );
   }
 
   assigned(timing: Timing): Signal[] {
@@ -81,14 +84,21 @@ function choose(conditions: Node[], arms: Choice[], site: Site): Choice {
   const needed = arms.findLastIndex((arm) => arm !== fallback) + 1;
   if (needed === 0) return fallback;
   const complete = arms.every((arm) => arm.complete);
-  return { kind: 'branch', complete, conditions: conditions.slice(0, needed), arms: [...arms.slice(0, needed), fallback], site };
+  return {
+    kind: 'branch',
+    complete,
+    conditions: conditions.slice(0, needed),
+    arms: [...arms.slice(0, needed), fallback],
+    site,
+  };
 }
 
 export function within(segments: Segment[], low: number, width: number): Segment[] {
   const found: Segment[] = [];
   for (const segment of segments) {
     const [from, to] = [Math.max(low, segment.low), Math.min(low + width, segment.low + segment.width)];
-    if (from < to) found.push(to - from === segment.width ? segment : { low: from, width: to - from, choice: segment.choice });
+    if (from < to)
+      found.push(to - from === segment.width ? segment : { low: from, width: to - from, choice: segment.choice });
   }
   return found;
 }
@@ -103,11 +113,16 @@ export function build({ low, width, choice }: Segment, before: Before): Node {
   return entryOf((choice.built ??= new Map<string, Node>()), `${low} ${width}`, () => {
     const arms = choice.arms.map((arm) => build({ low, width, choice: arm }, before));
     if (arms.every(({ op, value }) => op === 'constant' && value === arms[0].value)) return arms[0];
-    const inputs = arms.flatMap((arm, index) => (index < choice.conditions.length ? [choice.conditions[index], arm] : [arm]));
+    const inputs = arms.flatMap((arm, index) =>
+      index < choice.conditions.length ? [choice.conditions[index], arm] : [arm],
+    );
     return createNode('mux', width, inputs, choice.site);
   });
 }
 
 export function buildAll(segments: Segment[], before: Before, site: Site): Node {
-  return concat(segments.map((segment) => build(segment, before)), site);
+  return concat(
+    segments.map((segment) => build(segment, before)),
+    site,
+  );
 }

@@ -52,5 +52,10 @@ export function slowestLoop(clock: ClockTiming, { circuit, domains, target }: Ti
   const cycle = slowestCycle(createGraph(clock.delayPs, edges));
   if (!cycle) return undefined;
   const { vertices, delay, registers } = cycle;
-  return { nodes: vertices.map((id) => circuit.nodes[id]), delayPs: delay, registers, boundPs: delay / registers + overheadPs(target) };
+  return {
+    nodes: vertices.map((id) => circuit.nodes[id]),
+    delayPs: delay,
+    registers,
+    boundPs: delay / registers + overheadPs(target),
+  };
 }

@@ -49,8 +49,10 @@ export class MoveSpace {
     for (const node of circuit.nodes) {
       if (rules.isConstant(node) || rules.isPassage?.(node)) continue;
       const isOnLinks = this.isMovable(node);
-      if (!isOnLinks && (isSource(node) || node.op === 'output' || rules.isFixed(node))) this.groups.join(HOST, vertexOf(node));
-      for (const input of new Set(isOnLinks ? node.inputs.slice(1) : node.inputs)) this.addLink(input, isSource(node) ? undefined : node);
+      if (!isOnLinks && (isSource(node) || node.op === 'output' || rules.isFixed(node)))
+        this.groups.join(HOST, vertexOf(node));
+      for (const input of new Set(isOnLinks ? node.inputs.slice(1) : node.inputs))
+        this.addLink(input, isSource(node) ? undefined : node);
     }
     for (const [a, b] of rules.ties ?? []) this.groups.join(vertexOf(a), vertexOf(b));
   }
@@ -62,7 +64,8 @@ export class MoveSpace {
   private addLink(input: Node, to: Node | undefined): void {
     const registers: Node[] = [];
     let from = input;
-    for (; this.isMovable(from) || this.rules.isPassage?.(from); from = from.inputs[0]) if (from.op === 'register') registers.push(from);
+    for (; this.isMovable(from) || this.rules.isPassage?.(from); from = from.inputs[0])
+      if (from.op === 'register') registers.push(from);
     if (!this.rules.isConstant(from)) this.links.push({ from, to, input, registers: registers.reverse() });
   }
 
@@ -98,12 +101,20 @@ export class MoveSpace {
     }
     const delay = new Float64Array(this.size);
     delay.set(delays, 2);
-    const edges = this.links.map(({ from, to, registers }): Arc => [vertexOf(from), to ? vertexOf(to) : SINK, registers.length]);
+    const edges = this.links.map(({ from, to, registers }): Arc => [
+      vertexOf(from),
+      to ? vertexOf(to) : SINK,
+      registers.length,
+    ]);
     return createGraph(delay, edges, constraints);
   }
 
   private classConstraints(): Arc[] {
-    const classes = new Set(registersOf(this.circuit).filter((node) => this.isMovable(node)).map((node) => this.classOf(node)));
+    const classes = new Set(
+      registersOf(this.circuit)
+        .filter((node) => this.isMovable(node))
+        .map((node) => this.classOf(node)),
+    );
     if (classes.size < 2 && !this.rules.ties) return [];
     return [...new Set(this.links.flatMap(({ from, to }) => (to ? [from, to] : [from])))].flatMap((node) => [
       atMost(node, this.layersAt(node, 'backward').length),

@@ -1,4 +1,14 @@
-import { clockOf, dataOf, fullName, guardConditionsOf, isSource, registerOf, registersOf, writePortsOf, type Node } from '../circuit/circuit';
+import {
+  clockOf,
+  dataOf,
+  fullName,
+  guardConditionsOf,
+  isSource,
+  registerOf,
+  registersOf,
+  writePortsOf,
+  type Node,
+} from '../circuit/circuit';
 import { traceRuns, type Run } from '../circuit/wiring';
 import type { Timing } from '../timing/timing';
 
@@ -33,21 +43,26 @@ export function findPins(timing: Timing, named: Pins = new Map()): Pins {
   pinCrossings(timing, pin);
   const clocks = [...registers.map(clockOf), ...circuit.nodes.flatMap(writePortsOf).map(({ clock }) => clock)];
   for (const node of coneOf(clocks)) pin(node, 'it drives a clock');
-  const asyncControls = registers.flatMap((node) => guardConditionsOf(node).filter((_, index) => registerOf(node).guards[index].async));
+  const asyncControls = registers.flatMap((node) =>
+    guardConditionsOf(node).filter((_, index) => registerOf(node).guards[index].async),
+  );
   for (const node of coneOf(asyncControls)) pin(node, 'it drives an asynchronous reset');
 
   for (const node of circuit.nodes) {
     if (node.op === 'memoryRead') {
       pin(node, `it reads the memory '${fullName(node.inputs[0])}'`);
-      for (const maker of makersOf(node.inputs[1])) guess(maker, `it holds the read address of the RAM '${fullName(node.inputs[0])}'`);
+      for (const maker of makersOf(node.inputs[1]))
+        guess(maker, `it holds the read address of the RAM '${fullName(node.inputs[0])}'`);
     }
     const boundary = boundaryKindOf(node);
     if (boundary) for (const maker of node.inputs.flatMap(makersOf)) guess(maker, `it feeds ${boundary}`);
-    if (node.pin && node.op === 'wire' && /tristate/.test(node.pin)) for (const maker of coneOf([node])) guess(maker, 'it drives a tristate net');
+    if (node.pin && node.op === 'wire' && /tristate/.test(node.pin))
+      for (const maker of coneOf([node])) guess(maker, 'it drives a tristate net');
   }
   for (const register of registers)
     for (const maker of makersOf(dataOf(register))) {
-      if (maker.op === 'memoryRead') guess(register, `it is the read register of the RAM '${fullName(maker.inputs[0])}'`);
+      if (maker.op === 'memoryRead')
+        guess(register, `it is the read register of the RAM '${fullName(maker.inputs[0])}'`);
       const boundary = boundaryKindOf(maker);
       if (boundary) guess(register, `it is fed by ${boundary}`);
     }
@@ -66,7 +81,9 @@ function pinCrossings({ circuit, domains }: Timing, pin: (node: Node, reason: st
   const receivers = new Map<Node, string>();
   for (const register of registers) {
     const own = domains.ofClock(clockOf(register));
-    const foreign = [dataOf(register), ...guardConditionsOf(register)].filter((input) => domains.launching(input).some((domain) => domain !== own));
+    const foreign = [dataOf(register), ...guardConditionsOf(register)].filter((input) =>
+      domains.launching(input).some((domain) => domain !== own),
+    );
     for (const sender of coneOf(foreign)) {
       const [from] = domains.of(sender);
       if (!from || from === own) continue;
@@ -77,7 +94,9 @@ function pinCrossings({ circuit, domains }: Timing, pin: (node: Node, reason: st
   }
   for (const [register, crossing] of receivers) pin(register, `it is the first register after ${crossing}`);
   for (const register of registers) {
-    const crossing = makersOf(dataOf(register)).map((maker) => receivers.get(maker)).find(Boolean);
+    const crossing = makersOf(dataOf(register))
+      .map((maker) => receivers.get(maker))
+      .find(Boolean);
     if (crossing) pin(register, `it is the second register after ${crossing}`);
   }
 }
@@ -89,13 +108,16 @@ function pinSynchronisers(registers: Node[], guess: (node: Node, reason: string)
   for (const [register, runs] of sources) {
     let bit = 0;
     for (const { node, width } of runs) {
-      if (node?.op === 'input' && node.width === 1) inputBits.set(register, [...(inputBits.get(register) ?? []), { bit, input: node }]);
+      if (node?.op === 'input' && node.width === 1)
+        inputBits.set(register, [...(inputBits.get(register) ?? []), { bit, input: node }]);
       bit += width;
     }
   }
   for (const [second, runs] of sources)
     for (const { node: first, low, width } of runs) {
       const input = first && inputBits.get(first)?.find(({ bit }) => bit >= low && bit < low + width)?.input;
-      if (first && input) for (const register of [first, second]) guess(register, `it looks like a synchroniser for the input '${input.name}'`);
+      if (first && input)
+        for (const register of [first, second])
+          guess(register, `it looks like a synchroniser for the input '${input.name}'`);
     }
 }

@@ -42,7 +42,8 @@ export class WorkspaceIndex {
     if (text === undefined) return;
     const code = withoutComments(text);
     const keys = new Set([`named ${path.basename(file)}`]);
-    for (const [role, pattern] of Object.entries(PATTERNS)) for (const [, name] of code.matchAll(pattern)) keys.add(`${role} ${name}`);
+    for (const [role, pattern] of Object.entries(PATTERNS))
+      for (const [, name] of code.matchAll(pattern)) keys.add(`${role} ${name}`);
     this.keysOf.set(file, [...keys]);
     for (const key of keys) entryOf(this.filesWith, key, () => new Set()).add(file);
   }
@@ -54,7 +55,10 @@ export class WorkspaceIndex {
   /** Nearest to `from` first. */
   find(role: Role | 'named', name: string, from: string): string[] {
     const files = [...(this.filesWith.get(`${role} ${name}`) ?? [])];
-    return files.map((file) => ({ file, distance: distance(from, file) })).sort((a, b) => a.distance - b.distance || a.file.localeCompare(b.file)).map(({ file }) => file);
+    return files
+      .map((file) => ({ file, distance: distance(from, file) }))
+      .sort((a, b) => a.distance - b.distance || a.file.localeCompare(b.file))
+      .map(({ file }) => file);
   }
 }
 

@@ -18,11 +18,16 @@ export class Arrivals {
   /** Returns the period. */
   update(lags: Int32Array): number {
     const { time, origin, waiting, ready } = this;
-    const { size, delay, edges: { first, to, weight } } = this.graph;
+    const {
+      size,
+      delay,
+      edges: { first, to, weight },
+    } = this.graph;
     for (let from = 0; from < size; from++) {
       time[from] = 0;
       origin[from] = from;
-      for (let edge = first[from]; edge < first[from + 1]; edge++) if (weight[edge] + lags[to[edge]] === lags[from]) waiting[to[edge]]++;
+      for (let edge = first[from]; edge < first[from + 1]; edge++)
+        if (weight[edge] + lags[to[edge]] === lags[from]) waiting[to[edge]]++;
     }
     let count = 0;
     for (let vertex = 0; vertex < size; vertex++) if (waiting[vertex] === 0) ready[count++] = vertex;

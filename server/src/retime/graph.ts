@@ -43,13 +43,26 @@ export function listOf({ first, to, weight }: Arcs): Arc[] {
   return list;
 }
 
-export function createGraph(delay: ArrayLike<number>, edges: readonly Arc[], constraints: readonly Arc[] = []): RetimingGraph {
+export function createGraph(
+  delay: ArrayLike<number>,
+  edges: readonly Arc[],
+  constraints: readonly Arc[] = [],
+): RetimingGraph {
   const size = delay.length;
-  return { size, delay: Float64Array.from(delay), edges: arcsFrom(size, edges), constraints: arcsFrom(size, constraints) };
+  return {
+    size,
+    delay: Float64Array.from(delay),
+    edges: arcsFrom(size, edges),
+    constraints: arcsFrom(size, constraints),
+  };
 }
 
 /** With every arc turned round. Its legal lags are the original's, negated. */
 export function reversed(graph: RetimingGraph): RetimingGraph {
-  const turn = (arcs: Arcs): Arcs => arcsFrom(graph.size, listOf(arcs).map(([from, to, weight]) => [to, from, weight]));
+  const turn = (arcs: Arcs): Arcs =>
+    arcsFrom(
+      graph.size,
+      listOf(arcs).map(([from, to, weight]) => [to, from, weight]),
+    );
   return { ...graph, edges: turn(graph.edges), constraints: turn(graph.constraints) };
 }

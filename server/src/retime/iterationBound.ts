@@ -16,11 +16,14 @@ const TOLERANCE = 1e-6;
 export function slowestCycle(graph: RetimingGraph): Cycle | undefined {
   const { size, delay } = graph;
   const { first, to, weight } = withoutDeadEnds(graph);
-  const vertices = Array.from({ length: size }, (_, vertex) => vertex).filter((vertex) => first[vertex] < first[vertex + 1]);
+  const vertices = Array.from({ length: size }, (_, vertex) => vertex).filter(
+    (vertex) => first[vertex] < first[vertex + 1],
+  );
   const policy = first.slice(0, size);
   const ratio = new Float64Array(size);
   const potential = new Float64Array(size);
-  const valueOf = (from: number, edge: number): number => delay[from] - ratio[to[edge]] * weight[edge] + potential[to[edge]];
+  const valueOf = (from: number, edge: number): number =>
+    delay[from] - ratio[to[edge]] * weight[edge] + potential[to[edge]];
 
   const evaluatePolicy = (): Cycle | undefined => {
     let slowest: Cycle | undefined;
@@ -59,7 +62,8 @@ export function slowestCycle(graph: RetimingGraph): Cycle | undefined {
         if (isBetter(from, edge)) [policy[from], changed] = [edge, true];
     return changed;
   };
-  const leadsToSlowerCycle = (from: number, edge: number): boolean => ratio[to[edge]] > ratio[to[policy[from]]] + TOLERANCE;
+  const leadsToSlowerCycle = (from: number, edge: number): boolean =>
+    ratio[to[edge]] > ratio[to[policy[from]]] + TOLERANCE;
   const isLongerWay = (from: number, edge: number): boolean =>
     ratio[to[edge]] > ratio[from] - TOLERANCE && valueOf(from, edge) > valueOf(from, policy[from]) + TOLERANCE;
 
@@ -77,6 +81,10 @@ function withoutDeadEnds(graph: RetimingGraph): Arcs {
   const exits = new Int32Array(size).map((_, vertex) => edges.first[vertex + 1] - edges.first[vertex]);
   const dead = Array.from({ length: size }, (_, vertex) => vertex).filter((vertex) => exits[vertex] === 0);
   for (const vertex of dead)
-    for (let edge = incoming.first[vertex]; edge < incoming.first[vertex + 1]; edge++) if (--exits[incoming.to[edge]] === 0) dead.push(incoming.to[edge]);
-  return arcsFrom(size, listOf(edges).filter(([, to]) => exits[to] > 0));
+    for (let edge = incoming.first[vertex]; edge < incoming.first[vertex + 1]; edge++)
+      if (--exits[incoming.to[edge]] === 0) dead.push(incoming.to[edge]);
+  return arcsFrom(
+    size,
+    listOf(edges).filter(([, to]) => exits[to] > 0),
+  );
 }

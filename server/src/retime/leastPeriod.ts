@@ -45,7 +45,8 @@ function hasCycle(next: Int32Array): boolean {
   const walkThatReached = new Int32Array(next.length).fill(NOBODY);
   for (let start = 0; start < next.length; start++) {
     let vertex = start;
-    for (; vertex !== NOBODY && walkThatReached[vertex] === NOBODY; vertex = next[vertex]) walkThatReached[vertex] = start;
+    for (; vertex !== NOBODY && walkThatReached[vertex] === NOBODY; vertex = next[vertex])
+      walkThatReached[vertex] = start;
     if (vertex !== NOBODY && walkThatReached[vertex] === start) return true;
   }
   return false;
@@ -74,7 +75,11 @@ export function leastPeriod(graph: RetimingGraph, enough = 0): { period: number;
 }
 
 /** Lags that meet `period` with no move to spare, leaning one way where there is a choice; undefined if none do. */
-export function fewestMoves(graph: RetimingGraph, period: number, lean: 'forward' | 'backward'): Int32Array | undefined {
+export function fewestMoves(
+  graph: RetimingGraph,
+  period: number,
+  lean: 'forward' | 'backward',
+): Int32Array | undefined {
   const mirror = reversed(graph);
   const [own, other] = lean === 'backward' ? [graph, mirror] : [mirror, graph];
   let lags: Int32Array = new Int32Array(graph.size);

@@ -51,28 +51,50 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const signals = new Map<Signal, string>();
   const doubtful: Span[] = [...regions];
   const elaborated = [...bindings.elaborated];
-  const innermostAround = (span: Span): Span | undefined => largest(elaborated.filter((each) => contains(each, span)), ({ start, end }) => start - end);
+  const innermostAround = (span: Span): Span | undefined =>
+    largest(
+      elaborated.filter((each) => contains(each, span)),
+      ({ start, end }) => start - end,
+    );
 
   text.tokens.forEach((token, index) => {
     const span = spanOf(token);
-    const isWildcard = token.image === '.*' && !text.all('instantiation').some((item) => contains(item.span, span) && bindings.elaborated.has(item.span));
-    const named = isWildcard ? bindings.signals : token.tokenType === Word && namesOwnSignal(text.tokens, index) && byName.get(token.image.replace(/^\\/, ''));
+    const isWildcard =
+      token.image === '.*' &&
+      !text.all('instantiation').some((item) => contains(item.span, span) && bindings.elaborated.has(item.span));
+    const named = isWildcard
+      ? bindings.signals
+      : token.tokenType === Word && namesOwnSignal(text.tokens, index) && byName.get(token.image.replace(/^\\/, ''));
     if (!named) return;
     const isConditional = regions.some((region) => contains(region, span));
     if (!isConditional && understood.has(token.start)) return;
-    const where = isConditional ? 'under an `ifdef or a translate_off' : 'in code that makes no logic at these parameters';
-    for (const signal of named) if (!signals.has(signal)) signals.set(signal, `it is named on line ${lineOf(span)}, ${where}`);
+    const where = isConditional
+      ? 'under an `ifdef or a translate_off'
+      : 'in code that makes no logic at these parameters';
+    for (const signal of named)
+      if (!signals.has(signal)) signals.set(signal, `it is named on line ${lineOf(span)}, ${where}`);
     doubtful.push(span);
   });
   // Tools differ in what they make of x and z.
-  for (const { xBits, zBits, span } of text.all('number')) if ((xBits | zBits) !== 0n && !isCaseLabel(span, text)) doubtful.push(span);
+  for (const { xBits, zBits, span } of text.all('number'))
+    if ((xBits | zBits) !== 0n && !isCaseLabel(span, text)) doubtful.push(span);
 
   // A temporary carries a doubt to the statements after it.
-  const withTemporaries = text.all('process').filter((process) => findAll(process, 'assignment').some(({ operator }) => operator !== '<='));
-  const widened = doubtful.flatMap((span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? []);
+  const withTemporaries = text
+    .all('process')
+    .filter((process) => findAll(process, 'assignment').some(({ operator }) => operator !== '<='));
+  const widened = doubtful.flatMap(
+    (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? [],
+  );
   return { signals, spans: [...new Set([...regions, ...widened])] };
 }
 
 function isCaseLabel(span: Span, text: ModuleText): boolean {
-  return text.all('case').some((statement) => contains(statement.span, span) && statement.items.some(({ labels }) => labels.some((label) => contains(label.span, span))));
+  return text
+    .all('case')
+    .some(
+      (statement) =>
+        contains(statement.span, span) &&
+        statement.items.some(({ labels }) => labels.some((label) => contains(label.span, span))),
+    );
 }

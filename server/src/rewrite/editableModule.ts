@@ -18,9 +18,7 @@ import { RegisterReader, type WrittenRegister } from './writtenRegisters';
 
 /** A value that registers can follow: a named net, what a register loads, or an expression that is cut out. */
 export type Root = { node: Node; type: RegisterType } & (
-  | { kind: 'net'; signal: Signal }
-  | { kind: 'load'; register: WrittenRegister }
-  | { kind: 'expression' }
+  { kind: 'net'; signal: Signal } | { kind: 'load'; register: WrittenRegister } | { kind: 'expression' }
 );
 
 export interface Surroundings {
@@ -66,7 +64,11 @@ export class EditableModule {
     this.fixWhatCannotBeSeen();
     this.findRegisters();
     for (const node of circuit.nodes)
-      if (node.op === 'constant' || (node.value !== undefined && !this.fixed.has(node) && node.inputs.every((input) => this.constants.has(input)))) this.constants.add(node);
+      if (
+        node.op === 'constant' ||
+        (node.value !== undefined && !this.fixed.has(node) && node.inputs.every((input) => this.constants.has(input)))
+      )
+        this.constants.add(node);
     this.findPassages();
     this.findRoots();
     this.tieTheRest();
@@ -75,7 +77,8 @@ export class EditableModule {
       isFixed: (node) => this.fixed.has(node),
       isConstant: (node) => this.constants.has(node),
       isPassage: (node) => this.passages.has(node),
-      classOf: (register) => `${timing.structure.classOf(register)} ${this.registers.get(register)?.parameterConditions}`,
+      classOf: (register) =>
+        `${timing.structure.classOf(register)} ${this.registers.get(register)?.parameterConditions}`,
       ties: this.ties,
     });
     // An `output reg` is a register by its declaration, whatever the boundary.
@@ -101,19 +104,29 @@ export class EditableModule {
     for (const signal of blindSpots.signals.keys()) this.fixSignal(signal);
 
     // A register inside an instance belongs to that module, and may appear at other parameters.
-    const outermost = (instance: Instance): Instance => (instance.parent?.instance.parent ? outermost(instance.parent.instance) : instance);
+    const outermost = (instance: Instance): Instance =>
+      instance.parent?.instance.parent ? outermost(instance.parent.instance) : instance;
     const clockedUnits = new Set([...new Set(instances.map(({ unit }) => unit))].filter(isClocked));
-    const clocked = new Set(instances.slice(1).filter(({ unit }) => clockedUnits.has(unit)).map(({ instance }) => outermost(instance)));
+    const clocked = new Set(
+      instances
+        .slice(1)
+        .filter(({ unit }) => clockedUnits.has(unit))
+        .map(({ instance }) => outermost(instance)),
+    );
     const firstOf = new Map<unknown, Node>();
     for (const node of circuit.nodes) {
       if (node.op === 'constant') continue;
       const span = spanInTop(node);
       const { instance } = node.site;
-      if (span.origin !== 'typed' || span.file !== text.file || blindSpots.spans.some((blind) => contains(blind, span))) this.blindNodes.add(node);
+      if (span.origin !== 'typed' || span.file !== text.file || blindSpots.spans.some((blind) => contains(blind, span)))
+        this.blindNodes.add(node);
       if (this.blindNodes.has(node) || (instance.parent && clocked.has(outermost(instance)))) this.fixed.add(node);
       // Each instance moves as a whole, and all copies of one piece of text move together.
-      const piece = instance.parent ? outermost(instance) : (bindings.reads.get(node)?.syntax ?? bindings.expressions.get(node)?.syntax);
-      if (piece && node.value === undefined && !bindings.reads.get(node)?.inSubroutine) this.ties.push([entryOf(firstOf, piece, () => node), node]);
+      const piece = instance.parent
+        ? outermost(instance)
+        : (bindings.reads.get(node)?.syntax ?? bindings.expressions.get(node)?.syntax);
+      if (piece && node.value === undefined && !bindings.reads.get(node)?.inSubroutine)
+        this.ties.push([entryOf(firstOf, piece, () => node), node]);
     }
   }
 
@@ -128,20 +141,24 @@ export class EditableModule {
       const reads = signal.reads.filter((read) => read.id >= 0);
       const drivers = signal.drivers.map(({ node }) => node).filter(({ id }) => id >= 0);
       // Which driver a select reads may change with the parameters.
-      if (drivers.length > 1 && reads.some((read) => read.inputs[0] !== signal.net)) for (const node of [...reads, ...drivers]) this.ties.push([drivers[0], node]);
+      if (drivers.length > 1 && reads.some((read) => read.inputs[0] !== signal.net))
+        for (const node of [...reads, ...drivers]) this.ties.push([drivers[0], node]);
       for (const node of drivers.filter(({ op }) => op === 'register')) {
         const isReplaceable = reads.every((read) => this.isEditableRead(read));
         const found =
           pins.get(node) ??
           blindSpots.signals.get(signal) ??
           (signal.net.inputs[0] !== node ? 'it is assigned in parts' : undefined) ??
-          (this.fixed.has(node) || this.fixed.has(dataOf(node)) || !isReplaceable ? 'it is used through a macro, a function, or code that depends on parameters or defines' : undefined) ??
+          (this.fixed.has(node) || this.fixed.has(dataOf(node)) || !isReplaceable
+            ? 'it is used through a macro, a function, or code that depends on parameters or defines'
+            : undefined) ??
           reader.read(signal, node);
         if (typeof found === 'string') this.unmovable.set(node, found);
         else this.registers.set(node, found);
       }
     }
-    for (const node of elaboration.circuit.nodes) if (node.op === 'register' && !this.registers.has(node)) this.fixed.add(node);
+    for (const node of elaboration.circuit.nodes)
+      if (node.op === 'register' && !this.registers.has(node)) this.fixed.add(node);
   }
 
   /** A register that only copies a signal of its own type is one more stage of that signal. */
@@ -155,8 +172,12 @@ export class EditableModule {
     for (const { node, signal, type, load } of this.registers.values()) {
       this.passages.add(signal.net);
       const [read] = dataOf(node).inputs;
-      const source = withoutParentheses(load.value).kind === 'name' && this.isEditableRead(read) ? reads.get(read)?.signal : undefined;
-      if (!source || !isSameType(this.types.ofSignal(source), type) || leadsBackTo(node, source.net.inputs[0])) continue;
+      const source =
+        withoutParentheses(load.value).kind === 'name' && this.isEditableRead(read)
+          ? reads.get(read)?.signal
+          : undefined;
+      if (!source || !isSameType(this.types.ofSignal(source), type) || leadsBackTo(node, source.net.inputs[0]))
+        continue;
       copied.set(node, source.net.inputs[0]);
       this.passages.add(dataOf(node)).add(read);
     }
@@ -172,9 +193,23 @@ export class EditableModule {
       const node = dataOf(register.node);
       if (!this.passages.has(node)) this.roots.set(node, { kind: 'load', node, type: register.type, register });
     }
-    for (const [[node, { syntax, outer, portable }], copy] of groupBy(bindings.expressions, ([, binding]) => binding.syntax).values()) {
-      if (copy || node.id < 0 || node.value !== undefined || !portable || bindings.reads.has(node) || this.blindNodes.has(node)) continue;
-      const type = this.text.isEditable(outer) && this.text.isEditable(syntax.span) && !this.isNamedNext(node) ? this.types.ofExpression(node) : undefined;
+    for (const [[node, { syntax, outer, portable }], copy] of groupBy(
+      bindings.expressions,
+      ([, binding]) => binding.syntax,
+    ).values()) {
+      if (
+        copy ||
+        node.id < 0 ||
+        node.value !== undefined ||
+        !portable ||
+        bindings.reads.has(node) ||
+        this.blindNodes.has(node)
+      )
+        continue;
+      const type =
+        this.text.isEditable(outer) && this.text.isEditable(syntax.span) && !this.isNamedNext(node)
+          ? this.types.ofExpression(node)
+          : undefined;
       if (type) this.roots.set(node, { kind: 'expression', node, type });
     }
   }
@@ -186,7 +221,9 @@ export class EditableModule {
     if (next && !expressions.has(next) && /slice|Extend/.test(next.op)) [next] = this.consumers[next.id];
     const signal = writes.get(next)?.signal;
     if (!signal || this.roots.has(next)) return signal !== undefined;
-    return signal.net.inputs[0] === next && this.roots.has(signal.net) && !signal.direction && !this.fixed.has(signal.net);
+    return (
+      signal.net.inputs[0] === next && this.roots.has(signal.net) && !signal.direction && !this.fixed.has(signal.net)
+    );
   }
 
   /** Wherever no register can be put in or taken out, both ends have one lag. */
@@ -194,7 +231,9 @@ export class EditableModule {
     for (const node of this.elaboration.circuit.nodes) {
       if (this.constants.has(node) || this.passages.has(node) || this.registers.has(node)) continue;
       const root = this.roots.get(node);
-      const consumers = this.consumers[node.id].filter((next) => !(root && root.kind !== 'expression' && this.startsLink(node, next)));
+      const consumers = this.consumers[node.id].filter(
+        (next) => !(root && root.kind !== 'expression' && this.startsLink(node, next)),
+      );
       // A register after an expression stands before all of its consumers alike.
       const members = root?.kind === 'expression' ? consumers : [node, ...consumers];
       const logic = members.filter((member) => !isSource(member));

@@ -35,15 +35,20 @@ function editRow(row: Change[], text: ModuleText): TextEdit[] {
   if (row.every(({ removed }) => removed)) {
     const lines = row.flatMap(({ before, after }) => [...before, ...after]);
     if (lines.length > 0) return [{ start, end, text: lines.join(separator) }];
-    if (hasOwnLines && rest.trim() === '') return [{ start: file.lineStart(start), end: file.nextLineStart(end), text: '' }];
+    if (hasOwnLines && rest.trim() === '')
+      return [{ start: file.lineStart(start), end: file.nextLineStart(end), text: '' }];
     return [{ start, end: end + rest.length - rest.trimStart().length, text: '' }];
   }
-  const insertion = (offset: number, inserted: string): TextEdit[] => (inserted === '' ? [] : [{ start: offset, end: offset, text: inserted }]);
+  const insertion = (offset: number, inserted: string): TextEdit[] =>
+    inserted === '' ? [] : [{ start: offset, end: offset, text: inserted }];
   const before = row.flatMap((change) => (change.removed ? [] : change.before));
   const after = row.flatMap((change) => (change.removed ? [...change.before, ...change.after] : change.after));
   return [
     ...insertion(start, before.map((line) => line + separator).join('')),
-    ...removeFromList(row.map(({ span }) => span), (index) => row[index].removed),
+    ...removeFromList(
+      row.map(({ span }) => span),
+      (index) => row[index].removed,
+    ),
     ...insertion(hasOwnLines ? file.lineEnd(end) : end, after.map((line) => separator + line).join('')),
   ];
 }

@@ -45,7 +45,11 @@ export class ModuleText {
 
   /** Whether the span is this module's own text, as typed and under no `ifdef` of its own. */
   isEditable(span: Span): boolean {
-    return span.origin === 'typed' && contains(this.unit.span, span) && !this.conditionalRegions().some((region) => contains(region, span));
+    return (
+      span.origin === 'typed' &&
+      contains(this.unit.span, span) &&
+      !this.conditionalRegions().some((region) => contains(region, span))
+    );
   }
 
   conditionalRegions(): Span[] {
@@ -76,7 +80,13 @@ export class ModuleText {
   /** One level of the module's indentation. */
   indentStep(): string {
     const indents = this.tokens.filter(({ start }) => this.startsLine(start)).map(({ start }) => this.indentAt(start));
-    const steps = indents.slice(1).flatMap((indent, line) => (indent.length > indents[line].length && indent.startsWith(indents[line]) ? [indent.slice(indents[line].length)] : []));
+    const steps = indents
+      .slice(1)
+      .flatMap((indent, line) =>
+        indent.length > indents[line].length && indent.startsWith(indents[line])
+          ? [indent.slice(indents[line].length)]
+          : [],
+      );
     return steps.at(-1) ?? '    ';
   }
 }

@@ -11,19 +11,55 @@ const STAGE_PREFIX = /^(r|reg)_/;
 const OTHER_AFFIX = /_(i|in|o|d|next|nxt|new|w)$|^(i|o|w)_/i;
 
 const INFIXES: Record<string, string> = {
-  ...{ '+': 'plus', '-': 'minus', '*': 'times', '/': 'div', '%': 'mod', '**': 'pow', '&': 'and', '&&': 'and', '|': 'or', '||': 'or' },
+  ...{
+    '+': 'plus',
+    '-': 'minus',
+    '*': 'times',
+    '/': 'div',
+    '%': 'mod',
+    '**': 'pow',
+    '&': 'and',
+    '&&': 'and',
+    '|': 'or',
+    '||': 'or',
+  },
   ...{ '^': 'xor', '~^': 'xnor', '^~': 'xnor', '<<': 'shl', '<<<': 'shl', '>>': 'shr', '>>>': 'shr' },
   ...{ '==': 'eq', '===': 'eq', '!=': 'ne', '!==': 'ne', '<': 'lt', '<=': 'le', '>': 'gt', '>=': 'ge' },
 };
 const NOUNS: Partial<Record<Node['op'], string>> = {
   ...{ add: 'sum', subtract: 'diff', multiply: 'product', divide: 'quotient', modulo: 'remainder', negate: 'negated' },
-  ...{ shiftLeft: 'shifted', shiftRight: 'shifted', shiftRightSigned: 'shifted', mux: 'choice', index: 'pick', concat: 'bits' },
-  ...{ and: 'masked', or: 'merged', xor: 'mixed', xnor: 'mixed', not: 'inverted', oddParity: 'parity', evenParity: 'parity' },
+  ...{
+    shiftLeft: 'shifted',
+    shiftRight: 'shifted',
+    shiftRightSigned: 'shifted',
+    mux: 'choice',
+    index: 'pick',
+    concat: 'bits',
+  },
+  ...{
+    and: 'masked',
+    or: 'merged',
+    xor: 'mixed',
+    xnor: 'mixed',
+    not: 'inverted',
+    oddParity: 'parity',
+    evenParity: 'parity',
+  },
 };
-const UNARY_WORDS: Record<string, string> = { '-': 'neg', '~': 'not', '!': 'not', '&': 'all', '|': 'any', '^': 'parity' };
+const UNARY_WORDS: Record<string, string> = {
+  '-': 'neg',
+  '~': 'not',
+  '!': 'not',
+  '&': 'all',
+  '|': 'any',
+  '^': 'parity',
+};
 const MAX_DESCRIPTION = 24;
 
-const stripped = (name: string): string => [STAGE_SUFFIX, STAGE_PREFIX, OTHER_AFFIX].reduce((rest, affix) => rest.replace(affix, '') || rest, name).replace(/[^\w$]/g, '_');
+const stripped = (name: string): string =>
+  [STAGE_SUFFIX, STAGE_PREFIX, OTHER_AFFIX]
+    .reduce((rest, affix) => rest.replace(affix, '') || rest, name)
+    .replace(/[^\w$]/g, '_');
 
 /** Names for new signals, in the habit of the module's own. */
 export class Names {
@@ -36,8 +72,17 @@ export class Names {
     private readonly module: EditableModule,
     private readonly rootBehind: (name: Expression) => Root | undefined,
   ) {
-    const names = registersOf(module.elaboration.circuit).filter(({ site }) => !site.instance.parent).map(({ name = '' }) => name);
-    const affixes = names.flatMap((name) => STAGE_SUFFIX.exec(name)?.[1].replace(/^(q|r)\1+$/i, '$1').replace(/^/, '_') ?? STAGE_PREFIX.exec(name)?.[0] ?? []);
+    const names = registersOf(module.elaboration.circuit)
+      .filter(({ site }) => !site.instance.parent)
+      .map(({ name = '' }) => name);
+    const affixes = names.flatMap(
+      (name) =>
+        STAGE_SUFFIX.exec(name)?.[1]
+          .replace(/^(q|r)\1+$/i, '$1')
+          .replace(/^/, '_') ??
+        STAGE_PREFIX.exec(name)?.[0] ??
+        [],
+    );
     const usual = largest(groupBy(affixes, (affix) => affix).values(), (uses) => uses.length)?.[0] ?? '_q';
     this.habit = usual.endsWith('_') ? { prefix: usual, suffix: '' } : { prefix: '', suffix: usual };
   }
@@ -48,7 +93,9 @@ export class Names {
     const { prefix, suffix } = this.habit;
     const marked = (count: number): string => {
       if (count === 1) return suffix === '_d' ? '_d1' : suffix;
-      return count === 2 && /^_[qr]$/i.test(suffix) && !this.countsInDigits() ? suffix + suffix[1] : `${suffix}${count}`;
+      return count === 2 && /^_[qr]$/i.test(suffix) && !this.countsInDigits()
+        ? suffix + suffix[1]
+        : `${suffix}${count}`;
     };
     return this.unique((attempt) => prefix + base + (attempt === 0 ? '' : `_${attempt + 1}`) + marked(depth));
   }
@@ -57,7 +104,9 @@ export class Names {
   wire(name: string): string {
     if (!STAGE_SUFFIX.test(name) && !STAGE_PREFIX.test(name)) return name;
     const suffix = this.habit.suffix === '_reg' ? '_next' : '_d';
-    return this.unique((attempt) => stripped(name) + (attempt === 0 ? '' : attempt === 1 ? suffix : `${suffix}${attempt}`));
+    return this.unique(
+      (attempt) => stripped(name) + (attempt === 0 ? '' : attempt === 1 ? suffix : `${suffix}${attempt}`),
+    );
   }
 
   constant(base: string, role: string): string {
@@ -85,7 +134,13 @@ export class Names {
     const { text, elaboration } = this.module;
     for (let attempt = 0; ; attempt++) {
       const name = candidate(attempt);
-      if (this.taken.has(name) || text.words.has(name) || elaboration.context.scope.ownerOf(name) || keywordsOf.systemverilog.has(name)) continue;
+      if (
+        this.taken.has(name) ||
+        text.words.has(name) ||
+        elaboration.context.scope.ownerOf(name) ||
+        keywordsOf.systemverilog.has(name)
+      )
+        continue;
       this.taken.add(name);
       return name;
     }
@@ -103,7 +158,9 @@ export class Names {
     }
     const [left, right] = [syntax.left, syntax.right].map((operand) => this.operandName(operand));
     if (!left || !right || /^\d/.test(left) || !INFIXES[syntax.operator]) return undefined;
-    return syntax.operator === '*' && /^[a-z]{2}$/.test(left + right) ? left + right : `${left}_${INFIXES[syntax.operator]}_${right}`;
+    return syntax.operator === '*' && /^[a-z]{2}$/.test(left + right)
+      ? left + right
+      : `${left}_${INFIXES[syntax.operator]}_${right}`;
   }
 
   private operandName(operand: Expression): string | undefined {
@@ -114,15 +171,19 @@ export class Names {
     if (name.kind !== 'name') return undefined;
     const root = this.rootBehind(name);
     const base = root ? this.baseOf(root) : name.name.toLowerCase().replace(/[^\w$]/g, '_');
-    if (syntax.kind === 'index') return syntax.index.kind === 'number' ? `${base}_${syntax.index.value}` : `${base}_bit`;
-    if (syntax.kind === 'partSelect') return `${base}_${syntax.right.kind === 'number' && syntax.right.value === 0n ? 'low' : 'part'}`;
+    if (syntax.kind === 'index')
+      return syntax.index.kind === 'number' ? `${base}_${syntax.index.value}` : `${base}_bit`;
+    if (syntax.kind === 'partSelect')
+      return `${base}_${syntax.right.kind === 'number' && syntax.right.value === 0n ? 'low' : 'part'}`;
     return base;
   }
 
   /** `y_sum`: what the value is, and what it is for. */
   private byPurpose(node: Node): string {
     const noun = NOUNS[node.op] ?? (node.width === 1 ? 'flag' : 'value');
-    const write = [...this.module.elaboration.bindings.writes.values()].find(({ statement }) => contains(statement.span, node.site.span));
+    const write = [...this.module.elaboration.bindings.writes.values()].find(({ statement }) =>
+      contains(statement.span, node.site.span),
+    );
     return write ? `${stripped(write.signal.name)}_${node.width === 1 ? 'flag' : noun}` : noun;
   }
 }

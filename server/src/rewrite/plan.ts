@@ -39,7 +39,9 @@ export function planRetiming(module: EditableModule, goal: Goal): Plan | { obsta
     });
     const [{ lags }] = candidates.sort((a, b) => a.cost - b.cost);
     try {
-      const crossed = module.elaboration.circuit.nodes.filter((node) => lags[vertexOf(node)] !== 0 && node.site.operator);
+      const crossed = module.elaboration.circuit.nodes.filter(
+        (node) => lags[vertexOf(node)] !== 0 && node.site.operator,
+      );
       return { ...writeRetiming(module, lags), lags: new Map(crossed.map((node) => [node, lags[vertexOf(node)]])) };
     } catch (error) {
       if (!(error instanceof Obstacle)) throw error;

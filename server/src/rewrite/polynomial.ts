@@ -17,11 +17,17 @@ export const plus = (a: Polynomial, b: Polynomial): Polynomial => collect([...a,
 export const minus = (a: Polynomial, b: Polynomial): Polynomial => plus(a, times(b, constantTerm(-1)));
 
 export function times(a: Polynomial, b: Polynomial): Polynomial {
-  return collect([...a].flatMap(([x, m]) => [...b].map(([y, n]): [string, number] => [[...factorsOf(x), ...factorsOf(y)].sort().join(JOINER), m * n])));
+  return collect(
+    [...a].flatMap(([x, m]) =>
+      [...b].map(([y, n]): [string, number] => [[...factorsOf(x), ...factorsOf(y)].sort().join(JOINER), m * n]),
+    ),
+  );
 }
 
 export function substitute(polynomial: Polynomial, valueOf: (factor: string) => Polynomial): Polynomial {
-  return [...polynomial].map(([monomial, coefficient]) => factorsOf(monomial).map(valueOf).reduce(times, constantTerm(coefficient))).reduce(plus, constantTerm(0));
+  return [...polynomial]
+    .map(([monomial, coefficient]) => factorsOf(monomial).map(valueOf).reduce(times, constantTerm(coefficient)))
+    .reduce(plus, constantTerm(0));
 }
 
 export function asNumber(polynomial: Polynomial): number | undefined {
@@ -30,10 +36,15 @@ export function asNumber(polynomial: Polynomial): number | undefined {
 
 /** `2*W-1`, or `2*W - 1` when `spaced`. */
 export function spell(polynomial: Polynomial, spaced = false): string {
-  const terms = [...polynomial].sort(([x, m], [y, n]) => Number(x === '') - Number(y === '') || Math.sign(n) - Math.sign(m));
+  const terms = [...polynomial].sort(
+    ([x, m], [y, n]) => Number(x === '') - Number(y === '') || Math.sign(n) - Math.sign(m),
+  );
   const gap = spaced ? ' ' : '';
   const text = terms.map(([monomial, coefficient], index) => {
-    const factors = [...(Math.abs(coefficient) === 1 && monomial !== '' ? [] : [Math.abs(coefficient)]), ...factorsOf(monomial)];
+    const factors = [
+      ...(Math.abs(coefficient) === 1 && monomial !== '' ? [] : [Math.abs(coefficient)]),
+      ...factorsOf(monomial),
+    ];
     const sign = coefficient < 0 ? '-' : '+';
     return (index > 0 ? gap + sign + gap : sign.replace('+', '')) + factors.join('*');
   });

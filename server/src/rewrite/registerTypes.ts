@@ -20,10 +20,16 @@ export interface RegisterType {
   bits: number;
 }
 
-export const typeText = ({ signed, range }: RegisterType): string => [signed ? 'signed' : '', range].filter(Boolean).join(' ');
+export const typeText = ({ signed, range }: RegisterType): string =>
+  [signed ? 'signed' : '', range].filter(Boolean).join(' ');
 
 export function isSameType(a: RegisterType | undefined, b: RegisterType | undefined): boolean {
-  return a !== undefined && b !== undefined && a.signed === b.signed && a.range.replace(/\s/g, '') === b.range.replace(/\s/g, '');
+  return (
+    a !== undefined &&
+    b !== undefined &&
+    a.signed === b.signed &&
+    a.range.replace(/\s/g, '') === b.range.replace(/\s/g, '')
+  );
 }
 
 const KEEPS_LOW_BITS = new Set(['+', '-', '*', '&', '|', '^', '~^', '^~', '~', '<<', '<<<']);
@@ -54,9 +60,12 @@ export class RegisterTypes {
   /** A copy of a signal has its range as written, so that every select means the same. */
   ofSignal({ declarations, type, scope }: Signal): RegisterType | undefined {
     const width = this.widths.of(type.formula);
-    const isPlain = declarations.every(({ declaration, declarator }) => declaration.type.kind === 'builtinType' && declarator.unpacked.length === 0);
+    const isPlain = declarations.every(
+      ({ declaration, declarator }) => declaration.type.kind === 'builtinType' && declarator.unpacked.length === 0,
+    );
     if (!width || !isPlain || scope !== this.elaboration.context.scope || type.shape.kind === 'real') return undefined;
-    const packed = declarations.map(({ declaration }) => declaration.type.packed).find((dimensions) => dimensions.length > 0) ?? [];
+    const packed =
+      declarations.map(({ declaration }) => declaration.type.packed).find((dimensions) => dimensions.length > 0) ?? [];
     if (packed.some(({ span }) => span.origin === 'inexact' || span.file !== this.text.file)) return undefined;
     const range = packed.length > 0 ? packed.map(({ span }) => textOf(span)).join('') : this.widths.rangeText(width);
     return { signed: type.signed, range, width, bits: type.width };
@@ -78,7 +87,10 @@ export class RegisterTypes {
     const [parent, other] = this.consumers[node.id];
     if (!parent || other || parent.width !== node.width || !parent.site.operator) return [node];
     const position = parent.inputs.indexOf(node);
-    const isSized = parent.op === 'mux' ? !isMuxCondition(parent, position) : isBitwise(parent) || carriesUpward(parent) || (position === 0 && /^(shift|div|mod)/.test(parent.op));
+    const isSized =
+      parent.op === 'mux'
+        ? !isMuxCondition(parent, position)
+        : isBitwise(parent) || carriesUpward(parent) || (position === 0 && /^(shift|div|mod)/.test(parent.op));
     return isSized ? [node, ...this.contextAbove(parent)] : [node];
   }
 
@@ -88,14 +100,22 @@ export class RegisterTypes {
     const top = above[above.length - 1];
     const [after] = this.consumers[top.id];
     const write = this.bindings.writes.get(after?.op === 'slice' ? this.consumers[after.id][0] : after);
-    const isWhole = write?.value && write.target.kind === 'name' && withoutParentheses(write.value) === this.bindings.expressions.get(top)?.syntax;
+    const isWhole =
+      write?.value &&
+      write.target.kind === 'name' &&
+      withoutParentheses(write.value) === this.bindings.expressions.get(top)?.syntax;
     const target = isWhole ? this.widths.of(write.signal.type.formula) : undefined;
-    if (target && write?.value && node.site.operator && write.signal.type.width < node.width && isModular(write.value)) return { width: target, bits: write.signal.type.width };
+    if (target && write?.value && node.site.operator && write.signal.type.width < node.width && isModular(write.value))
+      return { width: target, bits: write.signal.type.width };
 
     const natural = signed ? undefined : this.naturalWidth(node);
     if (!natural || natural.bits >= node.width || !this.widths.isAtLeast(full, natural.width)) return undefined;
     // Linters take a sum that is one bit wider than its operands, and an integer literal beside anything.
-    const isCarryRoom = above[1]?.op === 'add' && asNumber(minus(full, natural.width)) === 1 && target && this.widths.isAtLeast(target, full);
+    const isCarryRoom =
+      above[1]?.op === 'add' &&
+      asNumber(minus(full, natural.width)) === 1 &&
+      target &&
+      this.widths.isAtLeast(target, full);
     const hasInteger = asNumber(full) === 32 && above.slice(1).some((each) => this.hasIntegerOperand(each));
     return isCarryRoom || hasInteger ? natural : undefined;
   }

@@ -54,7 +54,8 @@ export class Stages {
     for (const link of links) {
       if (link.to) entryOf(this.linksInto, link.to, () => new Map()).set(link.input, link);
       const stages = [...this.forwardStages(link.from)];
-      for (const register of link.registers) stages.push(entryOf(this.old, register, () => this.follow(link, stages, 'old', register, link.from, 0)));
+      for (const register of link.registers)
+        stages.push(entryOf(this.old, register, () => this.follow(link, stages, 'old', register, link.from, 0)));
       this.passing.set(link, stages);
     }
     for (const [link, stages] of this.passing) {
@@ -105,7 +106,13 @@ export class Stages {
       this.module.space
         .layersAt(node, 'forward')
         .slice(0, -this.lagOf(node))
-        .map((register, layer): Stage => ({ source: node, origin: 'forward', pattern: this.patternOf(register), crossed: node, layer }))
+        .map((register, layer): Stage => ({
+          source: node,
+          origin: 'forward',
+          pattern: this.patternOf(register),
+          crossed: node,
+          layer,
+        }))
         .reverse(),
     );
   }
@@ -115,12 +122,21 @@ export class Stages {
     const { space } = this.module;
     for (let layer = 0; layer < this.lagOf(to); layer++) {
       const register = space.layersAt(to, 'backward')[layer];
-      const shared = this.followers.get(stages.at(-1) ?? link.from)?.find((stage) => this.classOf(stage) === space.classOf(register));
+      const shared = this.followers
+        .get(stages.at(-1) ?? link.from)
+        ?.find((stage) => this.classOf(stage) === space.classOf(register));
       stages.push(shared ?? this.follow(link, stages, 'backward', register, to, layer));
     }
   }
 
-  private follow({ from }: Link, before: Stage[], origin: Stage['origin'], register: Node, crossed: Node, layer: number): Stage {
+  private follow(
+    { from }: Link,
+    before: Stage[],
+    origin: Stage['origin'],
+    register: Node,
+    crossed: Node,
+    layer: number,
+  ): Stage {
     const stage = { source: from, origin, pattern: this.patternOf(register), crossed, layer };
     append(this.followers, before.at(-1) ?? from, stage);
     return stage;

@@ -20,7 +20,9 @@ const MAX_TRIALS = 3000;
 class Undefined extends Obstacle {}
 
 export function writtenValue(register: WrittenRegister, occasion: Occasion): Expression | undefined {
-  return occasion === 'initial' ? (register.declarator.value ?? register.initialWrite?.value) : register.resets[occasion]?.value;
+  return occasion === 'initial'
+    ? (register.declarator.value ?? register.initialWrite?.value)
+    : register.resets[occasion]?.value;
 }
 
 /** The values that the registers of one class take on one occasion, after a retiming. */
@@ -36,8 +38,12 @@ export class StartValues {
     readonly occasion: Occasion,
   ) {
     const { unit, tokens } = stages.module.text;
-    this.varies = overridableParameters(unit).length > 0 || tokens.some((token) => token.tokenType === Directive || token.image === '::');
-    const leaving = [...stages.old.values()].filter((stage) => stage.leavesAs !== undefined && stages.classOf(stage) === registerClass);
+    this.varies =
+      overridableParameters(unit).length > 0 ||
+      tokens.some((token) => token.tokenType === Directive || token.image === '::');
+    const leaving = [...stages.old.values()].filter(
+      (stage) => stage.leavesAs !== undefined && stages.classOf(stage) === registerClass,
+    );
     leaving.forEach((stage, index) => this.justify(stage, leaving.slice(0, index + 1)));
   }
 
@@ -52,21 +58,34 @@ export class StartValues {
     const value = this.occasion === 'initial' ? initial : (guards[this.occasion].value ?? 0n);
     const syntax = writtenValue(register, this.occasion);
     const text = syntax ? textOf(syntax.span) : '0';
-    const isSettled = !this.varies || isZeroText(text) || (isNumberText(text) && asNumber(register.type.width) !== undefined);
+    const isSettled =
+      !this.varies || isZeroText(text) || (isNumberText(text) && asNumber(register.type.width) !== undefined);
     return isSettled ? { kind: 'number', value } : { kind: 'text', value, text, type: register.type };
   }
 
   /** The value of `node` when its inputs are the registers of one layer. */
   private across(node: Node, layer: number): Term {
-    return entryOf(entryOf(this.computed, node, () => new Map<number, Term>()), layer, () => {
-      const terms = node.inputs.map((input) => {
-        const stage = this.stages.operandOf(node, input, layer);
-        return stage ? this.of(stage) : this.constant(input);
-      });
-      const values = terms.map(({ value }) => value);
-      if (!isDefined(node, values)) throw new Undefined(node, this.stages.lagOf(node) > 0 ? 'backward' : 'forward', layer, `its ${this.noun} would be x`);
-      return this.varies ? applyToTerms(node, terms, this.stages.module.elaboration.bindings) : { kind: 'number', value: evaluate(node, values) };
-    });
+    return entryOf(
+      entryOf(this.computed, node, () => new Map<number, Term>()),
+      layer,
+      () => {
+        const terms = node.inputs.map((input) => {
+          const stage = this.stages.operandOf(node, input, layer);
+          return stage ? this.of(stage) : this.constant(input);
+        });
+        const values = terms.map(({ value }) => value);
+        if (!isDefined(node, values))
+          throw new Undefined(
+            node,
+            this.stages.lagOf(node) > 0 ? 'backward' : 'forward',
+            layer,
+            `its ${this.noun} would be x`,
+          );
+        return this.varies
+          ? applyToTerms(node, terms, this.stages.module.elaboration.bindings)
+          : { kind: 'number', value: evaluate(node, values) };
+      },
+    );
   }
 
   private constant({ value = 0n, site }: Node): Term {
@@ -101,7 +120,9 @@ export class StartValues {
   private justify(stage: Stage, settled: Stage[]): void {
     if (this.holds(stage)) return;
     const wanted = this.of(stage);
-    const options = this.freeStagesBehind(stage).flatMap((free) => this.candidates(free, wanted).map((term): [Stage, Term] => [free, term]));
+    const options = this.freeStagesBehind(stage).flatMap((free) =>
+      this.candidates(free, wanted).map((term): [Stage, Term] => [free, term]),
+    );
     let trials = 0;
     for (const changes of combinations(options)) {
       if (++trials > MAX_TRIALS) break;
@@ -110,7 +131,12 @@ export class StartValues {
       if (this.holds(stage) && settled.every((each) => this.holds(each))) return;
       this.choose(before);
     }
-    throw new Obstacle(stage.source, 'backward', stage.leavesAs ?? 0, `no values before the logic were found that give '${stage.pattern.signal.name}' its ${this.noun}`);
+    throw new Obstacle(
+      stage.source,
+      'backward',
+      stage.leavesAs ?? 0,
+      `no values before the logic were found that give '${stage.pattern.signal.name}' its ${this.noun}`,
+    );
   }
 
   private choose(changes: [Stage, Term][]): void {
@@ -133,6 +159,8 @@ export class StartValues {
 /** One change, then the same value everywhere, then two changes. */
 function* combinations(options: [Stage, Term][]): Generator<[Stage, Term][]> {
   for (const option of options) yield [option];
-  for (const term of new Set(options.map(([, each]) => each.value))) yield options.filter(([, each]) => each.value === term);
-  for (const [index, first] of options.entries()) for (const second of options.slice(index + 1)) if (second[0] !== first[0]) yield [first, second];
+  for (const term of new Set(options.map(([, each]) => each.value)))
+    yield options.filter(([, each]) => each.value === term);
+  for (const [index, first] of options.entries())
+    for (const second of options.slice(index + 1)) if (second[0] !== first[0]) yield [first, second];
 }

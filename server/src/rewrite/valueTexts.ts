@@ -21,7 +21,9 @@ function filled({ width }: RegisterType, bit: 0 | 1): string {
   const bits = asNumber(width);
   if (bits === 1) return `1'b${bit}`;
   const count = spell(width);
-  return bits !== undefined && bit === 0 ? `${bits}'d0` : `{${/^[\w`]+$/.test(count) || count.startsWith('(') ? count : `(${count})`}{1'b${bit}}}`;
+  return bits !== undefined && bit === 0
+    ? `${bits}'d0`
+    : `{${/^[\w`]+$/.test(count) || count.startsWith('(') ? count : `(${count})`}{1'b${bit}}}`;
 }
 
 /** Spells the reset and power-up values of new registers. */
@@ -38,13 +40,20 @@ export class ValueTexts {
   ) {
     // A register that moves backward needs its values justified, also where no new one comes of it.
     for (const stage of stages.removed())
-      for (const occasion of ['initial' as const, ...stage.pattern.resets.flatMap((reset, index) => (reset ? [index] : []))]) this.valuesFor(stage, occasion);
+      for (const occasion of [
+        'initial' as const,
+        ...stage.pattern.resets.flatMap((reset, index) => (reset ? [index] : [])),
+      ])
+        this.valuesFor(stage, occasion);
   }
 
   /** Undefined where the register needs none: zero is right, and its forerunners had none either. */
   initial(stage: Stage): string | undefined {
     const hadOne = [...this.stages.old.values()].some(
-      (old) => this.stages.classOf(old) === this.stages.classOf(stage) && writtenValue(old.pattern, 'initial') && (old.pattern === stage.pattern || !this.stages.kept.has(old) || stage.origin === 'forward'),
+      (old) =>
+        this.stages.classOf(old) === this.stages.classOf(stage) &&
+        writtenValue(old.pattern, 'initial') &&
+        (old.pattern === stage.pattern || !this.stages.kept.has(old) || stage.origin === 'forward'),
     );
     return hadOne || !isZero(this.termOf(stage, 'initial')) ? this.of(stage, 'initial') : undefined;
   }
@@ -62,7 +71,11 @@ export class ValueTexts {
 
   private valuesFor(stage: Stage, occasion: Occasion): StartValues {
     const registerClass = this.stages.classOf(stage);
-    return entryOf(this.solved, `${occasion} ${registerClass}`, () => new StartValues(this.stages, registerClass, occasion));
+    return entryOf(
+      this.solved,
+      `${occasion} ${registerClass}`,
+      () => new StartValues(this.stages, registerClass, occasion),
+    );
   }
 
   private termOf(stage: Stage, occasion: Occasion): Term {
@@ -75,10 +88,12 @@ export class ValueTexts {
     const model = syntax ? textOf(syntax.span) : '0';
     const bits = asNumber(type.width);
     const isSized = /^(\d+\s*'|\{)/.test(model);
-    if (value === 0n && isZeroText(model) && (!isSized || isSameType(pattern.type, type)) && !model.startsWith('`')) return model;
+    if (value === 0n && isZeroText(model) && (!isSized || isSameType(pattern.type, type)) && !model.startsWith('`'))
+      return model;
     if (value === 0n && model.startsWith('{')) return filled(type, 0);
     if (bits === 1 && (isSized || value === 1n)) return `1'b${value}`;
-    if (bits === undefined || (!isSized && value < 256n)) return value < 1n << 31n ? String(value) : `'h${value.toString(16)}`;
+    if (bits === undefined || (!isSized && value < 256n))
+      return value < 1n << 31n ? String(value) : `'h${value.toString(16)}`;
     return /'s?h/i.test(model) || value >= 1n << 16n ? `${bits}'h${value.toString(16)}` : `${bits}'d${value}`;
   }
 
@@ -86,15 +101,24 @@ export class ValueTexts {
   private formula(stage: Stage, occasion: Occasion): string {
     const { bindings } = this.stages.module.elaboration;
     const syntax = stage.origin === 'forward' ? this.definitionOf(stage.source) : undefined;
-    const refusal = obstacleAt(stage, `its ${occasion === 'initial' ? 'power-up' : 'reset'} value cannot be written in the parameters' terms`);
+    const refusal = obstacleAt(
+      stage,
+      `its ${occasion === 'initial' ? 'power-up' : 'reset'} value cannot be written in the parameters' terms`,
+    );
     if (!syntax) throw refusal;
     const { start } = syntax.span;
-    const edits = [...bindings.reads].filter(([, read]) => contains(syntax.span, read.syntax.span)).map(([node, read]): TextEdit => {
-      const operand = this.stages.operandOf(node, node.inputs[0], stage.layer);
-      if (!operand || !this.stages.module.rootAt(operand.source)) throw refusal;
-      const isSelected = !bindings.expressions.has(node);
-      return { start: read.syntax.span.start - start, end: read.syntax.span.end - start, text: this.operand(operand, occasion, isSelected) };
-    });
+    const edits = [...bindings.reads]
+      .filter(([, read]) => contains(syntax.span, read.syntax.span))
+      .map(([node, read]): TextEdit => {
+        const operand = this.stages.operandOf(node, node.inputs[0], stage.layer);
+        if (!operand || !this.stages.module.rootAt(operand.source)) throw refusal;
+        const isSelected = !bindings.expressions.has(node);
+        return {
+          start: read.syntax.span.start - start,
+          end: read.syntax.span.end - start,
+          text: this.operand(operand, occasion, isSelected),
+        };
+      });
     return applyEdits(textOf(syntax.span), edits);
   }
 
@@ -103,8 +127,15 @@ export class ValueTexts {
     const { writes, expressions } = elaboration.bindings;
     const root = this.stages.module.rootAt(node);
     const write = writes.get(root?.kind === 'net' ? node.inputs[0] : node);
-    const syntax = root?.kind === 'expression' ? expressions.get(node)?.syntax : write?.target.kind === 'name' ? write.value : undefined;
-    const isPortable = [...expressions.values()].some((binding) => binding.portable && (binding.syntax === syntax || binding.outer === syntax?.span));
+    const syntax =
+      root?.kind === 'expression'
+        ? expressions.get(node)?.syntax
+        : write?.target.kind === 'name'
+          ? write.value
+          : undefined;
+    const isPortable = [...expressions.values()].some(
+      (binding) => binding.portable && (binding.syntax === syntax || binding.outer === syntax?.span),
+    );
     return syntax && isPortable && text.isEditable(syntax.span) ? syntax : undefined;
   }
 
@@ -112,13 +143,21 @@ export class ValueTexts {
   private operand(stage: Stage, occasion: Occasion, mustBeName: boolean): string {
     const root = this.rootOf(stage);
     const term = this.termOf(stage, occasion);
-    if (!mustBeName && !root.type.signed && (isZero(term) || term.kind === 'ones')) return filled(root.type, isZero(term) ? 0 : 1);
-    return entryOf(entryOf(this.named, stage, () => new Map<Occasion, string>()), occasion, () => {
-      const value = this.of(stage, occasion);
-      const name = this.names.constant(stage.origin === 'old' ? stage.pattern.signal.name : this.names.baseOf(root), occasion === 'initial' ? 'init' : 'reset');
-      const type = typeText({ ...root.type, range: root.type.range || '[0:0]' });
-      this.constants.push({ name, text: `localparam ${type} ${name} = ${value};`, stage });
-      return name;
-    });
+    if (!mustBeName && !root.type.signed && (isZero(term) || term.kind === 'ones'))
+      return filled(root.type, isZero(term) ? 0 : 1);
+    return entryOf(
+      entryOf(this.named, stage, () => new Map<Occasion, string>()),
+      occasion,
+      () => {
+        const value = this.of(stage, occasion);
+        const name = this.names.constant(
+          stage.origin === 'old' ? stage.pattern.signal.name : this.names.baseOf(root),
+          occasion === 'initial' ? 'init' : 'reset',
+        );
+        const type = typeText({ ...root.type, range: root.type.range || '[0:0]' });
+        this.constants.push({ name, text: `localparam ${type} ${name} = ${value};`, stage });
+        return name;
+      },
+    );
   }
 }

@@ -3,7 +3,18 @@ import type { Formula } from '../elaborate/formula';
 import { contains, textOf } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import type { ModuleText } from './moduleText';
-import { asNumber, atom, constantTerm, factorsOf, minus, plus, spell, substitute, times, type Polynomial } from './polynomial';
+import {
+  asNumber,
+  atom,
+  constantTerm,
+  factorsOf,
+  minus,
+  plus,
+  spell,
+  substitute,
+  times,
+  type Polynomial,
+} from './polynomial';
 
 const ONE = constantTerm(1);
 const OPERATIONS: Record<string, (a: Polynomial, b: Polynomial) => Polynomial> = { '+': plus, '-': minus, '*': times };
@@ -24,7 +35,12 @@ export class Widths {
   ) {
     this.spaced = /\[\w+ - 1\s*:/.test(textOf(text.unit.span));
     for (const item of [...text.unit.header, ...text.unit.items])
-      if (item.kind === 'declaration' && item.role === 'localparam' && item.type.packed.length === 0 && text.isEditable(item.span))
+      if (
+        item.kind === 'declaration' &&
+        item.role === 'localparam' &&
+        item.type.packed.length === 0 &&
+        text.isEditable(item.span)
+      )
         for (const { name, value } of item.declarators) if (value) this.definitions.set(name, value);
     for (const formula of new Set(bindings.signals.map(({ type }) => type.formula))) {
       const width = typeof formula !== 'number' && this.of(formula);
@@ -38,7 +54,10 @@ export class Widths {
     if (typeof formula === 'number') return constantTerm(formula);
     if (formula.kind === 'unknown') return undefined;
     if (formula.kind === 'expression') return this.valueOf(formula.expression);
-    const [a, b] = formula.kind === 'range' ? [formula.high, formula.low].map((end) => this.valueOf(end)) : formula.operands.map((each) => this.of(each));
+    const [a, b] =
+      formula.kind === 'range'
+        ? [formula.high, formula.low].map((end) => this.valueOf(end))
+        : formula.operands.map((each) => this.of(each));
     if (!a || !b) return undefined;
     if (formula.kind === 'range') return plus(minus(a, b), ONE);
     return formula.kind === 'sum' ? plus(a, b) : formula.kind === 'product' ? times(a, b) : this.max(a, b);
@@ -55,7 +74,9 @@ export class Widths {
 
   /** Whether `a >= b` at every parameter value. */
   isAtLeast(a: Polynomial, b: Polynomial): boolean {
-    const excess = substitute(this.expanded(minus(a, b)), (factor) => (this.positive.has(factor) ? plus(atom(factor), ONE) : atom(factor)));
+    const excess = substitute(this.expanded(minus(a, b)), (factor) =>
+      this.positive.has(factor) ? plus(atom(factor), ONE) : atom(factor),
+    );
     if ([...excess.values()].every((coefficient) => coefficient >= 0)) return true;
     return this.maxima.get(spell(a))?.some((each) => this.isAtLeast(each, b)) ?? false;
   }

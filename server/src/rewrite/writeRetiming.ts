@@ -42,7 +42,11 @@ class Writer {
     private readonly stages: Stages,
   ) {
     const { reads } = module.elaboration.bindings;
-    const sources = new Map(module.space.links.flatMap(({ from, to }) => (to && reads.has(to) ? [[reads.get(to)?.syntax, from] as const] : [])));
+    const sources = new Map(
+      module.space.links.flatMap(({ from, to }) =>
+        to && reads.has(to) ? [[reads.get(to)?.syntax, from] as const] : [],
+      ),
+    );
     this.names = new Names(module, (name: Expression) => {
       const source = sources.get(name);
       return source && module.rootAt(source);
@@ -54,7 +58,14 @@ class Writer {
   write(): Rewrite {
     const { stages } = this;
     // In the order that data flows through them.
-    const added = stages.added().sort((a, b) => Number(b.origin === 'forward') - Number(a.origin === 'forward') || b.layer - a.layer || a.source.id - b.source.id);
+    const added = stages
+      .added()
+      .sort(
+        (a, b) =>
+          Number(b.origin === 'forward') - Number(a.origin === 'forward') ||
+          b.layer - a.layer ||
+          a.source.id - b.source.id,
+      );
     const values = new ValueTexts(stages, this.names, (stage) => this.rootOf(stage));
     for (const stage of added.toSorted((a, b) => a.source.id - b.source.id)) this.nameOf(stage);
     this.findWires();
@@ -69,10 +80,21 @@ class Writer {
     const edits = this.finishStatements();
     for (const item of [...this.wireItems(), ...items.toReversed()]) this.declarations.add(item);
     for (const { name, text, stage } of values.constants.toReversed())
-      this.declarations.add({ kind: 'constant', name, text, near: items[0].near, refuse: (reason) => obstacleAt(added.includes(stage) ? stage : added[0], reason) });
+      this.declarations.add({
+        kind: 'constant',
+        name,
+        text,
+        near: items[0].near,
+        refuse: (reason) => obstacleAt(added.includes(stage) ? stage : added[0], reason),
+      });
     return {
-      edits: [...edits, ...this.declarations.finish()].filter(({ start, end, text }) => this.module.text.file.text.slice(start, end) !== text),
-      removed: removed.map(({ pattern, leavesAs }) => ({ register: pattern.node, direction: leavesAs === undefined ? 'forward' : 'backward' })),
+      edits: [...edits, ...this.declarations.finish()].filter(
+        ({ start, end, text }) => this.module.text.file.text.slice(start, end) !== text,
+      ),
+      removed: removed.map(({ pattern, leavesAs }) => ({
+        register: pattern.node,
+        direction: leavesAs === undefined ? 'forward' : 'backward',
+      })),
       added: added.map((stage) => ({ name: this.nameOf(stage), holds: this.loadOf(stage) })),
     };
   }
@@ -99,7 +121,9 @@ class Writer {
       const firsts = new Set(links.map((link) => this.stages.finalOn(link).at(0)));
       if (root?.kind !== 'load' || (firsts.size === 1 && !firsts.has(undefined))) continue;
       const { name } = root.register.signal;
-      const stays = [...this.stages.kept.keys()].some((stage) => stage.origin === 'old' && stage.pattern === root.register);
+      const stays = [...this.stages.kept.keys()].some(
+        (stage) => stage.origin === 'old' && stage.pattern === root.register,
+      );
       this.wires.set(root, this.names.wire(stays ? `${name}_q` : name));
     }
   }
@@ -113,13 +137,17 @@ class Writer {
     if (!root || !span) return;
     const text = last ? this.nameOf(last) : this.valueOf(root);
     const isUnchanged = read?.syntax.kind === 'name' && read.syntax.name === text;
-    if (!isUnchanged && !this.replacements.some((each) => each.span === span)) this.replacements.push({ span, text: spelled(text), node: link.from });
+    if (!isUnchanged && !this.replacements.some((each) => each.span === span))
+      this.replacements.push({ span, text: spelled(text), node: link.from });
   }
 
   /** The undelayed value of a root, as text. */
   private valueOf(root: Root): string {
     if (root.kind === 'net') return root.signal.name;
-    const syntax = root.kind === 'load' ? root.register.load.value : this.module.elaboration.bindings.expressions.get(root.node)?.syntax;
+    const syntax =
+      root.kind === 'load'
+        ? root.register.load.value
+        : this.module.elaboration.bindings.expressions.get(root.node)?.syntax;
     return this.wires.get(root) ?? (syntax ? this.render(syntax.span, root.node) : '');
   }
 
@@ -130,14 +158,19 @@ class Writer {
   }
 
   private outermost(replacements: Replacement[]): Replacement[] {
-    return replacements.filter((inner) => !replacements.some((outer) => outer !== inner && contains(outer.span, inner.span)));
+    return replacements.filter(
+      (inner) => !replacements.some((outer) => outer !== inner && contains(outer.span, inner.span)),
+    );
   }
 
   /** The text of a span with its replacements, but for the one that stands for `own` itself. */
   private render(span: Span, own?: Node): string {
     const isOwn = (each: Replacement): boolean => each.node === own && this.module.rootAt(own)?.kind === 'expression';
     const inside = this.outermost(this.replacements.filter((each) => contains(span, each.span) && !isOwn(each)));
-    return applyEdits(textOf(span), inside.map((each) => ({ start: each.span.start - span.start, end: each.span.end - span.start, text: each.text })));
+    return applyEdits(
+      textOf(span),
+      inside.map((each) => ({ start: each.span.start - span.start, end: each.span.end - span.start, text: each.text })),
+    );
   }
 
   private removeRegister(register: WrittenRegister): void {
@@ -152,14 +185,20 @@ class Writer {
     const { load } = stage.pattern;
     const text = this.loadOf(stage);
     if (text === textOf(load.value.span) || `(${text})` === textOf(load.value.span)) return;
-    if (!this.declarations.isVisibleAt(text, load.statement.span.start) && this.declarations.isVisibleAt(textOf(load.value.span), load.statement.span.start))
+    if (
+      !this.declarations.isVisibleAt(text, load.statement.span.start) &&
+      this.declarations.isVisibleAt(textOf(load.value.span), load.statement.span.start)
+    )
       throw this.obstacleFor(stage.source, `'${stage.pattern.signal.name}' would use a name before its declaration`);
     this.statements.setValue(load, text);
     this.rewritten.push(load.value.span);
   }
 
   private obstacleFor(source: Node, reason: string): Obstacle {
-    const moved = [source, ...this.module.space.links.flatMap(({ from, to }) => (from === source && to ? [to] : []))].find((node) => this.stages.lagOf(node) !== 0) ?? source;
+    const moved =
+      [source, ...this.module.space.links.flatMap(({ from, to }) => (from === source && to ? [to] : []))].find(
+        (node) => this.stages.lagOf(node) !== 0,
+      ) ?? source;
     const lag = this.stages.lagOf(moved);
     return new Obstacle(moved, lag > 0 ? 'backward' : 'forward', Math.max(0, Math.abs(lag) - 1), reason);
   }
@@ -168,45 +207,76 @@ class Writer {
   private addRegister(stage: Stage, removed: Stage[], values: ValueTexts): NewItem {
     const { space, registers, text } = this.module;
     const processOf = ({ load }: WrittenRegister): unknown => text.ancestorsOf(load.statement).at(-1);
-    const byPosition = (a: WrittenRegister, b: WrittenRegister): number => a.load.target.span.start - b.load.target.span.start;
-    const leaving = removed.map(({ pattern }) => pattern).filter((each) => processOf(each) === processOf(stage.pattern)).sort(byPosition);
+    const byPosition = (a: WrittenRegister, b: WrittenRegister): number =>
+      a.load.target.span.start - b.load.target.span.start;
+    const leaving = removed
+      .map(({ pattern }) => pattern)
+      .filter((each) => processOf(each) === processOf(stage.pattern))
+      .sort(byPosition);
     const load = this.loadOf(stage);
     const resets = stage.pattern.resets.map((reset, index) => reset && values.of(stage, index));
     const model = [...leaving, stage.pattern, ...[...registers.values()].sort(byPosition)].find(
-      (each) => space.classOf(each.node) === this.stages.classOf(stage) && this.declarations.isVisibleAt([load, ...resets].join(' '), each.load.statement.span.start),
+      (each) =>
+        space.classOf(each.node) === this.stages.classOf(stage) &&
+        this.declarations.isVisibleAt([load, ...resets].join(' '), each.load.statement.span.start),
     );
-    if (!model) throw obstacleAt(stage, 'no process with the right clock, enable and reset comes after the declarations that it needs');
+    if (!model)
+      throw obstacleAt(
+        stage,
+        'no process with the right clock, enable and reset comes after the declarations that it needs',
+      );
 
     const name = this.nameOf(stage);
     const side = stage.origin === 'forward' || leaving.includes(model) ? 'after' : 'before';
     this.statements.add(model.load, side, name, load);
     // One statement may serve as the reset for two guards.
-    for (const [write, value] of new Map(model.resets.map((write, index) => [write?.target, [write, resets[index]] as const])).values())
+    for (const [write, value] of new Map(
+      model.resets.map((write, index) => [write?.target, [write, resets[index]] as const]),
+    ).values())
       if (write && value) this.statements.add(write, side, name, value);
     const initial = values.initial(stage);
     if (initial !== undefined && model.initialWrite) this.statements.add(model.initialWrite, side, name, initial);
-    return { kind: 'register', name, refuse: (reason) => obstacleAt(stage, reason), near: model.declaration, type: this.rootOf(stage).type, value: model.initialWrite ? undefined : initial };
+    return {
+      kind: 'register',
+      name,
+      refuse: (reason) => obstacleAt(stage, reason),
+      near: model.declaration,
+      type: this.rootOf(stage).type,
+      value: model.initialWrite ? undefined : initial,
+    };
   }
 
   private finishStatements(): TextEdit[] {
     const { edits, emptied } = this.statements.finish();
     for (const process of emptied) this.declarations.removeItem(process);
     const gone = [...this.rewritten, ...emptied.map(({ span }) => span)];
-    const survives = ({ span }: Replacement): boolean => !gone.some((outer) => contains(outer, span)) && !edits.some(({ start, end }) => start <= span.start && span.end <= end);
-    const all = [...edits, ...this.outermost(this.replacements).filter(survives).map(({ span: { start, end }, text }) => ({ start, end, text }))];
+    const survives = ({ span }: Replacement): boolean =>
+      !gone.some((outer) => contains(outer, span)) &&
+      !edits.some(({ start, end }) => start <= span.start && span.end <= end);
+    const all = [
+      ...edits,
+      ...this.outermost(this.replacements)
+        .filter(survives)
+        .map(({ span: { start, end }, text }) => ({ start, end, text })),
+    ];
     for (const { start, text } of all) this.declarations.noteUses(text, start);
     for (const [root, name] of this.wires)
       if (root.kind === 'load' && name === root.register.signal.name)
-        for (const read of root.register.signal.reads) if (read.id >= 0) this.declarations.noteUses(name, read.site.span.start);
+        for (const read of root.register.signal.reads)
+          if (read.id >= 0) this.declarations.noteUses(name, read.site.span.start);
     return all;
   }
 
   /** Those that others read come later. */
   private wireItems(): NewItem[] {
-    const wires = [...this.wires].flatMap(([root, name]) => (root.kind === 'load' ? [{ root, name, value: this.render(root.register.load.value.span) }] : []));
+    const wires = [...this.wires].flatMap(([root, name]) =>
+      root.kind === 'load' ? [{ root, name, value: this.render(root.register.load.value.span) }] : [],
+    );
     const ordered: typeof wires = [];
     while (wires.length > 0) {
-      const index = wires.findIndex(({ name }) => !wires.some((other) => other.name !== name && wordsIn(other.value).includes(name)));
+      const index = wires.findIndex(
+        ({ name }) => !wires.some((other) => other.name !== name && wordsIn(other.value).includes(name)),
+      );
       ordered.push(...wires.splice(Math.max(0, index), 1));
     }
     return ordered.map(({ root, name, value }) => {

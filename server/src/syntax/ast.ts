@@ -199,7 +199,11 @@ export type Instantiation = Syntax<'instantiation'> & {
 };
 export type Gates = Syntax<'gates'> & { gate: Identifier; instances: Instance[] };
 export type Process = Syntax<'process'> & { keyword: string; body: Statement };
-export type GenerateBlock = Syntax<'generateBlock'> & { label?: string; /** No `begin`. */ bare: boolean; items: Item[] };
+export type GenerateBlock = Syntax<'generateBlock'> & {
+  label?: string;
+  /** No `begin`. */ bare: boolean;
+  items: Item[];
+};
 export type GenerateFor = Syntax<'generateFor'> & LoopHeader & { body: GenerateBlock };
 
 export type Item =

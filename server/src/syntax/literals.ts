@@ -16,18 +16,30 @@ export function decimalLiteral(span: Span, digits: string): NumberLiteral {
 
 export function fillLiteral(span: Span, text: string): NumberLiteral {
   const bit = (digit: string): bigint => (text[1].toLowerCase() === digit ? 1n : 0n);
-  return { kind: 'number', span, width: 1, sizing: 'fill', signed: false, value: bit('1'), xBits: bit('x'), zBits: bit('z') };
+  return {
+    kind: 'number',
+    span,
+    width: 1,
+    sizing: 'fill',
+    signed: false,
+    value: bit('1'),
+    xBits: bit('x'),
+    zBits: bit('z'),
+  };
 }
 
 /** `text` is the part from the apostrophe on. */
 export function basedLiteral(span: Span, size: string | undefined, text: string): NumberLiteral {
-  const spelling = text.toLowerCase().replace(/[\s_']/g, '').replaceAll('?', 'z');
+  const spelling = text
+    .toLowerCase()
+    .replace(/[\s_']/g, '')
+    .replaceAll('?', 'z');
   const signed = spelling.startsWith('s');
   const base = spelling[signed ? 1 : 0];
   const digits = spelling.slice(signed ? 2 : 1) || '0';
   const isDecimal = base === 'd' && /^\d/.test(digits);
   const digitWidth = BITS_PER_DIGIT[base] ?? 1;
-  const parse = (plain: string): bigint => BigInt((isDecimal ? '' : { o: '0o', h: '0x' }[base] ?? '0b') + plain);
+  const parse = (plain: string): bigint => BigInt((isDecimal ? '' : ({ o: '0o', h: '0x' }[base] ?? '0b')) + plain);
   const value = parse(digits.replace(/[xz]/g, '0'));
   const width = size ? Number(size.replaceAll('_', '')) : Math.max(INTEGER_WIDTH, bitLength(value));
   // An absurd size is refused later; it must not be allocated here.

@@ -35,7 +35,13 @@ interface Reading {
 function read(file: SourceFile, source: Preprocessed, dialect: Dialect): Reading {
   const tokens = withKeywords(source.tokens, dialect);
   const { conditionalRegions, faults, netTypes } = source;
-  const tree: SyntaxTree = { file, units: [], items: [], conditionalRegions, diagnostics: faults.map((each) => each.diagnostic) };
+  const tree: SyntaxTree = {
+    file,
+    units: [],
+    items: [],
+    conditionalRegions,
+    diagnostics: faults.map((each) => each.diagnostic),
+  };
   const grammar = (sharedGrammar ??= new Grammar());
   let firstError = Infinity;
 
@@ -55,7 +61,10 @@ function read(file: SourceFile, source: Preprocessed, dialect: Dialect): Reading
       errors = [{ code: 'limit', span: spanOf(chunk[0]), message: 'The code here nests too deeply to be read.' }];
     }
     const preprocessorFailed = faults.some(
-      ({ at, diagnostic }) => severityOf[diagnostic.code] === 'error' && at >= from + Number(isUnit) && at <= to - Number(isUnit && to < tokens.length),
+      ({ at, diagnostic }) =>
+        severityOf[diagnostic.code] === 'error' &&
+        at >= from + Number(isUnit) &&
+        at <= to - Number(isUnit && to < tokens.length),
     );
     // What follows from a missing macro is no fault of its own.
     if (!preprocessorFailed) tree.diagnostics.push(...errors);
@@ -85,7 +94,8 @@ function splitAtUnits(tokens: Token[]): { from: number; to: number; isUnit: bool
     open = { from: at, isUnit };
   };
   tokens.forEach((each, index) => {
-    if (tokenMatcher(each, T.UnitEnd)) cut(Math.min(tokens.length, index + (tokens[index + 1]?.image === ':' ? 3 : 1)), false);
+    if (tokenMatcher(each, T.UnitEnd))
+      cut(Math.min(tokens.length, index + (tokens[index + 1]?.image === ':' ? 3 : 1)), false);
     else if (tokenMatcher(each, T.UnitKeyword)) {
       const isType = ['(', ',', 'virtual', 'typedef', 'extern'].includes(tokens[index - 1]?.image);
       if (!isType && tokens[index + 1]?.image !== 'class') cut(index, true);
@@ -121,7 +131,8 @@ function independentErrors(errors: IRecognitionException[], chunk: Token[]): Dia
     if (previous === undefined || (!closesSomething && chunk.slice(previous + 1, index).some(startsAfresh))) {
       // A missing semicolon belongs to the line that lacks it.
       const before = chunk[index - 1];
-      const blamesBefore = before && error.message.startsWith("Expected ';'") && lineOf(spanOf(before)) < lineOf(spanOf(at));
+      const blamesBefore =
+        before && error.message.startsWith("Expected ';'") && lineOf(spanOf(before)) < lineOf(spanOf(at));
       kept.push({ code: 'syntax', span: spanOf(blamesBefore ? before : at), message: error.message });
     }
     previous = index;

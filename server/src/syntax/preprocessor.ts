@@ -30,11 +30,13 @@ export function macroFromText(text: string): Macro {
   return { body: lex(new SourceFile('', text)) };
 }
 
-const TAKES_THE_LINE = /^`(timescale|pragma|line|begin_keywords|unconnected_drive|default_(decay_time|trireg_strength))$/;
+const TAKES_THE_LINE =
+  /^`(timescale|pragma|line|begin_keywords|unconnected_drive|default_(decay_time|trireg_strength))$/;
 const IGNORED =
   /^`(celldefine|endcelldefine|nounconnected_drive|end_keywords|delay_mode_\w+|(en|dis)able_portfaults|(no)?suppress_faults|(end)?protect)$/;
 const CONDITIONAL = /^`(ifdef|ifndef|elsif|else|endif)$/;
-const TRANSLATE = /^\/[/*]\s*(?:synopsys|synthesis|pragma|cadence|xilinx|altera)\s+(?:translate|synthesis)[_ ](on|off)\b/i;
+const TRANSLATE =
+  /^\/[/*]\s*(?:synopsys|synthesis|pragma|cadence|xilinx|altera)\s+(?:translate|synthesis)[_ ](on|off)\b/i;
 
 /** A file or a macro expansion that is being read. */
 interface Input {
@@ -104,7 +106,8 @@ class Preprocessor {
     else if (this.translateOff || type === T.Continuation) return;
     else if (type === T.Directive) this.directive(current);
     else if (type === T.Attribute) this.attributes = (this.attributes ?? '') + current.image;
-    else if (type === T.OpenComment) this.report('syntax', { ...current, end: current.start + 2 }, 'This comment is never closed.');
+    else if (type === T.OpenComment)
+      this.report('syntax', { ...current, end: current.start + 2 }, 'This comment is never closed.');
     else this.emit(current);
   }
 
@@ -195,7 +198,8 @@ class Preprocessor {
     const macro = macros.get(directive.image.slice(1)) ?? this.borrowMacro(directive);
     if (macro) this.expand(directive, macro);
     else if (TAKES_THE_LINE.test(directive.image)) this.restOfLine(directive);
-    else if (!IGNORED.test(directive.image)) this.report('preprocessor', directive, `Macro ${directive.image} is not defined.`);
+    else if (!IGNORED.test(directive.image))
+      this.report('preprocessor', directive, `Macro ${directive.image} is not defined.`);
   }
 
   /** Takes the definitions, and nothing else, from the file that has this macro. */
@@ -212,13 +216,16 @@ class Preprocessor {
 
   private include(directive: Token): void {
     let name = this.next(true);
-    for (let macro; name?.tokenType === T.Directive && (macro = this.context.macros.get(name.image.slice(1))); ) {
+    for (let macro; name?.tokenType === T.Directive && (macro = this.context.macros.get(name.image.slice(1)));) {
       this.expand(name, macro);
       name = this.next(true);
     }
     const path =
       name?.image === '<'
-        ? this.restOfLine(name).map((each) => each.image).join('').slice(0, -1)
+        ? this.restOfLine(name)
+            .map((each) => each.image)
+            .join('')
+            .slice(0, -1)
         : name?.tokenType === T.StringLiteral && name.image.slice(1, -1);
     if (!name || !path) return this.report('preprocessor', directive, '`include needs a file name in quotes.');
     const file = this.context.findInclude(path, directive.file);
@@ -230,11 +237,16 @@ class Preprocessor {
 
   private expand(use: Token, macro: Macro): void {
     const outermost = !this.use;
-    const current = (this.use ??= { span: spanOf(use), firstOutput: this.result.tokens.length, depth: this.inputs.length });
+    const current = (this.use ??= {
+      span: spanOf(use),
+      firstOutput: this.result.tokens.length,
+      depth: this.inputs.length,
+    });
     let values: Token[][] = [];
     if (macro.parameters) {
       const opener = this.next(true);
-      if (opener?.image !== '(') throw new SourceError('preprocessor', spanOf(use), `Macro ${use.image} needs arguments.`);
+      if (opener?.image !== '(')
+        throw new SourceError('preprocessor', spanOf(use), `Macro ${use.image} needs arguments.`);
       const list = readArguments(opener, () => this.next(true));
       values = list.values;
       if (list.closer.file === current.span.file) current.span.end = Math.max(current.span.end, list.closer.end);
@@ -242,7 +254,11 @@ class Preprocessor {
     const tokens = instantiate(macro, outermost ? { ...use, end: current.span.end } : use, values);
     this.expandedTokens += tokens.length + 1;
     if (this.inputs.length - current.depth > MAX_MACRO_DEPTH)
-      throw new SourceError('limit', current.span, `Macros nest more than ${MAX_MACRO_DEPTH} deep; does ${use.image} use itself?`);
+      throw new SourceError(
+        'limit',
+        current.span,
+        `Macros nest more than ${MAX_MACRO_DEPTH} deep; does ${use.image} use itself?`,
+      );
     if (this.expandedTokens > MAX_EXPANDED_TOKENS)
       throw new SourceError('limit', current.span, `Macros expand to more than ${MAX_EXPANDED_TOKENS} tokens.`);
     this.inputs.push({ tokens, next: 0, isFile: false });

@@ -20,9 +20,7 @@ export function isToken(token: IToken): token is Token {
 
 export function spanOf(first: Token, last: Token = first): Span {
   const whole =
-    first.file === last.file &&
-    (first.expansion?.first ?? first) === first &&
-    (last.expansion?.last ?? last) === last;
+    first.file === last.file && (first.expansion?.first ?? first) === first && (last.expansion?.last ?? last) === last;
   if (!whole) {
     const end = first.file === last.file ? Math.max(first.end, last.end) : first.end;
     return { file: first.file, start: first.start, end, origin: 'inexact' };
@@ -150,7 +148,8 @@ export function token(spelling: string): TokenType {
   return type;
 }
 
-const keywordTable = (list: string[]): ReadonlyMap<string, TokenType> => new Map(list.map((each) => [each, token(each)]));
+const keywordTable = (list: string[]): ReadonlyMap<string, TokenType> =>
+  new Map(list.map((each) => [each, token(each)]));
 export const keywordsOf: Record<Dialect, ReadonlyMap<string, TokenType>> = {
   verilog: keywordTable(VERILOG_KEYWORDS),
   systemverilog: keywordTable([...VERILOG_KEYWORDS, ...SYSTEMVERILOG_KEYWORDS]),
@@ -159,7 +158,14 @@ export const keywordsOf: Record<Dialect, ReadonlyMap<string, TokenType>> = {
 const matching = (label: string, pattern: RegExp): TokenType =>
   createToken({ name: label, label, pattern, line_breaks: false });
 
-const Space = createToken({ name: 'space', pattern: /[\s\x1a]+/, group: Lexer.SKIPPED, line_breaks: false });
+/** Old DOS editors end a file with it. */
+const CONTROL_Z = String.fromCharCode(26);
+const Space = createToken({
+  name: 'space',
+  pattern: new RegExp(`[\\s${CONTROL_Z}]+`),
+  group: Lexer.SKIPPED,
+  line_breaks: false,
+});
 export const Comment = matching('a comment', /\/\/[^\r\n]*|\/\*[\s\S]*?\*\//);
 export const OpenComment = matching('an unclosed comment', /\/\*[\s\S]*/);
 export const Attribute = matching('an attribute', /\(\*\s*[a-zA-Z_`\\](?:"[^"\r\n]*"|[^";])*?\*\)/);

@@ -11,8 +11,9 @@ export interface Domain {
 
 /** Past buffers, inverters and gates with one clock input: a gated clock has its source's edges. */
 function rootClock(clock: Node, isClock: (node: Node) => boolean): Node {
-  for (let node = clock; ; ) {
-    if (node.op === 'wire' || node.op === 'not' || (node.op === 'none' && node.inputs[0].width === 1)) node = node.inputs[0];
+  for (let node = clock; ;) {
+    if (node.op === 'wire' || node.op === 'not' || (node.op === 'none' && node.inputs[0].width === 1))
+      node = node.inputs[0];
     else if (node.op === 'and' || node.op === 'or') {
       const open = node.inputs.filter((input) => input.value === undefined).map((input) => rootClock(input, isClock));
       const clocks = open.length === 1 ? open : open.filter(isClock);
@@ -35,15 +36,25 @@ export class Domains {
   constructor(circuit: Circuit, structure: Structure) {
     const clocks = circuit.nodes.flatMap(clocksOf);
     const direct = new Set(clocks.map((clock) => rootClock(clock, () => false)));
-    const isClock = (node: Node): boolean => direct.has(node) || (node.op === 'input' && /clk|clock/i.test(node.name ?? '') && !/en|gate/i.test(node.name ?? ''));
+    const isClock = (node: Node): boolean =>
+      direct.has(node) ||
+      (node.op === 'input' && /clk|clock/i.test(node.name ?? '') && !/en|gate/i.test(node.name ?? ''));
     const byRoot = new Map<number, Domain>();
     for (const clock of clocks) {
       const root = rootClock(clock, isClock);
-      this.byClock.set(clock, entryOf(byRoot, structure.numberOf(root), () => ({ name: nameOf(root, clock), clock: root })));
+      this.byClock.set(
+        clock,
+        entryOf(byRoot, structure.numberOf(root), () => ({ name: nameOf(root, clock), clock: root })),
+      );
     }
-    this.all = byRoot.size > 0 ? [...byRoot.values()].sort((a, b) => a.name.localeCompare(b.name)) : [{ name: '', clock: undefined }];
+    this.all =
+      byRoot.size > 0
+        ? [...byRoot.values()].sort((a, b) => a.name.localeCompare(b.name))
+        : [{ name: '', clock: undefined }];
     for (const node of circuit.nodes)
-      this.launchers[node.id] = isSource(node) ? this.of(node) : node.inputs.reduce((found: readonly Domain[], input) => union(found, this.launchers[input.id]), []);
+      this.launchers[node.id] = isSource(node)
+        ? this.of(node)
+        : node.inputs.reduce((found: readonly Domain[], input) => union(found, this.launchers[input.id]), []);
   }
 
   ofClock(clock: Node): Domain {

@@ -15,7 +15,8 @@ function significantWidths({ nodes }: Circuit): Int32Array {
     const [a, b] = isSource(node) ? [] : node.inputs.map((input) => widths[input.id]);
     const { op, value, width } = node;
     const grown = { wire: a, zeroExtend: a, signExtend: a, add: Math.max(a, b) + 1, multiply: a + b };
-    const known = value !== undefined ? Math.min(bitLength(value), bitLength(BigInt.asUintN(width, -value)) + 1) : undefined;
+    const known =
+      value !== undefined ? Math.min(bitLength(value), bitLength(BigInt.asUintN(width, -value)) + 1) : undefined;
     widths[node.id] = Math.min(width, known ?? new Map(Object.entries(grown)).get(op) ?? width);
   }
   return widths;
@@ -41,17 +42,22 @@ function delayOf(node: Node, widths: Int32Array): number {
     case 'greaterEqual':
       return adder(operandWidth) + LEVEL_PS;
     case 'multiply': {
-      const rows = byConstant === undefined ? Math.min(...variables.map((input) => widths[input.id])) : countOnes(byConstant);
+      const rows =
+        byConstant === undefined ? Math.min(...variables.map((input) => widths[input.id])) : countOnes(byConstant);
       return rows <= 1 ? 0 : LEVEL_PS * (Math.log(rows / 2) / Math.log(1.5) + 0.5) + adder(widths[node.id] / 2);
     }
     case 'divide':
     case 'modulo':
     case 'power':
-      return byConstant !== undefined && countOnes(byConstant) === 1 ? 0 : operandWidth * (adder(operandWidth / 2) + LEVEL_PS);
+      return byConstant !== undefined && countOnes(byConstant) === 1
+        ? 0
+        : operandWidth * (adder(operandWidth / 2) + LEVEL_PS);
     case 'shiftLeft':
     case 'shiftRight':
     case 'shiftRightSigned':
-      return node.inputs[1].value === undefined ? LEVEL_PS * Math.min(widths[node.inputs[1].id], Math.log2(node.width) + 1) : 0;
+      return node.inputs[1].value === undefined
+        ? LEVEL_PS * Math.min(widths[node.inputs[1].id], Math.log2(node.width) + 1)
+        : 0;
     case 'index':
       return LEVEL_PS * levelsToReduce((3 * node.inputs[0].width) / node.width);
     case 'insert':
@@ -59,7 +65,12 @@ function delayOf(node: Node, widths: Int32Array): number {
     case 'memoryRead':
       return LEVEL_PS;
     case 'mux':
-      return LEVEL_PS * levelsToReduce(node.inputs.filter((input, index) => input.value === undefined || isMuxCondition(node, index)).length);
+      return (
+        LEVEL_PS *
+        levelsToReduce(
+          node.inputs.filter((input, index) => input.value === undefined || isMuxCondition(node, index)).length,
+        )
+      );
     default:
       // Bitwise operators take one bit of each operand; comparisons and reductions take all.
       return LEVEL_PS * levelsToReduce(variables.length * (node.width === 1 ? operandWidth : 1));

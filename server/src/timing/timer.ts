@@ -28,20 +28,35 @@ export interface ClockTiming {
 }
 
 function endpointsAt(sink: Node, domain: Domain, domains: Domains): Node[] {
-  if (sink.op === 'register') return domains.ofClock(clockOf(sink)) === domain ? sink.inputs.filter((_, index) => index !== 1) : [];
-  if (sink.op === 'memory') return writePortsOf(sink).flatMap(({ clock, enable, address, data }) => (domains.ofClock(clock) === domain ? [data, address, enable] : []));
+  if (sink.op === 'register')
+    return domains.ofClock(clockOf(sink)) === domain ? sink.inputs.filter((_, index) => index !== 1) : [];
+  if (sink.op === 'memory')
+    return writePortsOf(sink).flatMap(({ clock, enable, address, data }) =>
+      domains.ofClock(clock) === domain ? [data, address, enable] : [],
+    );
   if (sink.op !== 'output' && !isSource(sink)) return [];
   // A port has no clock of its own: it counts for those that launch to it.
-  return sink.inputs.filter((input) => (domains.launching(input).length === 0 ? domain === domains.all[0] : domains.launching(input).includes(domain)));
+  return sink.inputs.filter((input) =>
+    domains.launching(input).length === 0 ? domain === domains.all[0] : domains.launching(input).includes(domain),
+  );
 }
 
-export function timeClock(circuit: Circuit, delays: Float64Array, domain: Domain, domains: Domains, target: Target): ClockTiming {
+export function timeClock(
+  circuit: Circuit,
+  delays: Float64Array,
+  domain: Domain,
+  domains: Domains,
+  target: Target,
+): ClockTiming {
   const { nodes } = circuit;
   const arrivalPs = new Float64Array(nodes.length).fill(UNTIMED);
   for (const node of nodes) {
-    if (!isSource(node)) for (const input of node.inputs) arrivalPs[node.id] = Math.max(arrivalPs[node.id], arrivalPs[input.id] + delays[node.id]);
+    if (!isSource(node))
+      for (const input of node.inputs)
+        arrivalPs[node.id] = Math.max(arrivalPs[node.id], arrivalPs[input.id] + delays[node.id]);
     // A crossing from another clock is not timed.
-    else if (domains.launching(node).length === 0 || domains.launching(node).includes(domain)) arrivalPs[node.id] = target.clockToOutPs;
+    else if (domains.launching(node).length === 0 || domains.launching(node).includes(domain))
+      arrivalPs[node.id] = target.clockToOutPs;
   }
 
   const remainingPs = new Float64Array(nodes.length).fill(UNTIMED);
@@ -56,7 +71,8 @@ export function timeClock(circuit: Circuit, delays: Float64Array, domain: Domain
   for (const node of nodes.toReversed()) {
     const through = remainingPs[node.id] + delays[node.id];
     if (isSource(node) || through === UNTIMED) continue;
-    for (const input of node.inputs) if (through > remainingPs[input.id]) [remainingPs[input.id], next[input.id]] = [through, node];
+    for (const input of node.inputs)
+      if (through > remainingPs[input.id]) [remainingPs[input.id], next[input.id]] = [through, node];
   }
 
   endpoints.sort((a, b) => arrivalPs[b.driver.id] - arrivalPs[a.driver.id]);

@@ -19,6 +19,8 @@ export function timeCircuit(circuit: Circuit, target: Target): Timing {
   const structure = new Structure(circuit);
   const domains = new Domains(circuit, structure);
   const delays = target.delaysPs(circuit);
-  const clocks = domains.all.map((domain) => timeClock(circuit, delays, domain, domains, target)).sort((a, b) => b.periodPs - a.periodPs);
+  const clocks = domains.all
+    .map((domain) => timeClock(circuit, delays, domain, domains, target))
+    .sort((a, b) => b.periodPs - a.periodPs);
   return { circuit, target, structure, domains, clocks, periodPs: clocks[0].periodPs };
 }

@@ -1,6 +1,17 @@
 import { bitsOf } from '../circuit/bits';
 import { constant } from '../circuit/build';
-import { carriesUpward, dataOf, fullName, isBitwise, isMuxCondition, isSource, isWiring, registerOf, type Circuit, type Node } from '../circuit/circuit';
+import {
+  carriesUpward,
+  dataOf,
+  fullName,
+  isBitwise,
+  isMuxCondition,
+  isSource,
+  isWiring,
+  registerOf,
+  type Circuit,
+  type Node,
+} from '../circuit/circuit';
 import { runsBehind } from '../circuit/wiring';
 import { checkCancelled } from '../support/cancellation';
 import { entryOf } from '../support/collections';
@@ -23,7 +34,17 @@ interface Claim {
 }
 
 const MAX_DEPTH = 1024;
-const SIGN_MATTERS = new Set(['divide', 'modulo', 'power', 'less', 'lessEqual', 'greater', 'greaterEqual', 'index', 'insert']);
+const SIGN_MATTERS = new Set([
+  'divide',
+  'modulo',
+  'power',
+  'less',
+  'lessEqual',
+  'greater',
+  'greaterEqual',
+  'index',
+  'insert',
+]);
 
 class Unproved extends Error {}
 
@@ -53,16 +74,19 @@ class Proof {
     for (let claim = this.pending.pop(); claim; claim = this.pending.pop()) {
       const { a, b, width } = claim;
       if (width === 0 || this.simplify(a, b, width) || this.simplify(b, a, width) || this.isKnown(claim)) continue;
-      if (Math.max(a.depth, b.depth) > MAX_DEPTH) throw new Unproved(`the registers at ${nameOf(a.node)} do not line up`);
+      if (Math.max(a.depth, b.depth) > MAX_DEPTH)
+        throw new Unproved(`the registers at ${nameOf(a.node)} do not line up`);
       if (this.seen.size % 1024 === 0) checkCancelled();
       const guardsOf = ({ node }: Side): number => node.register?.guards.length ?? -1;
-      if (guardsOf(a) >= 0 || guardsOf(b) >= 0) this.matchRegister(...(guardsOf(a) >= guardsOf(b) ? ([a, b] as const) : ([b, a] as const)), width);
+      if (guardsOf(a) >= 0 || guardsOf(b) >= 0)
+        this.matchRegister(...(guardsOf(a) >= guardsOf(b) ? ([a, b] as const) : ([b, a] as const)), width);
       else this.matchLogic(a, b, width);
     }
   }
 
   private isKnown({ a, b, width }: Claim): boolean {
-    const keyOf = ({ node, low, depth }: Side): string => `${entryOf(this.numbers, node, () => this.numbers.size)} ${low} ${depth}`;
+    const keyOf = ({ node, low, depth }: Side): string =>
+      `${entryOf(this.numbers, node, () => this.numbers.size)} ${low} ${depth}`;
     const before = this.seen.size;
     return this.seen.add(`${keyOf(a)} ${keyOf(b)} ${width}`).size === before;
   }
@@ -77,11 +101,20 @@ class Proof {
     }
     const significant = Math.max(0, Math.min(width, this.forms.significantWidth(node) - low));
     if (!isWiring(node) && significant === width) return false;
-    const runs = isWiring(node) ? runsBehind(node, low, width) : [{ node, low, width: significant }, { node: undefined, low: 0, width: width - significant }];
+    const runs = isWiring(node)
+      ? runsBehind(node, low, width)
+      : [
+          { node, low, width: significant },
+          { node: undefined, low: 0, width: width - significant },
+        ];
     let done = 0;
     for (const run of runs) {
       const source = run.node ?? constant(0n, run.width, node.site);
-      this.pending.push({ a: { node: source, low: run.low, depth }, b: { ...other, low: other.low + done }, width: run.width });
+      this.pending.push({
+        a: { node: source, low: run.low, depth },
+        b: { ...other, low: other.low + done },
+        width: run.width,
+      });
       done += run.width;
     }
     return true;
@@ -91,7 +124,10 @@ class Proof {
     if (a === b) return true;
     const shapeOf = (node: Node): string => {
       const { risingEdge, guards } = registerOf(node);
-      return [risingEdge, ...guards.flatMap(({ activeHigh, async, value }) => [activeHigh, async, value === undefined])].join();
+      return [
+        risingEdge,
+        ...guards.flatMap(({ activeHigh, async, value }) => [activeHigh, async, value === undefined]),
+      ].join();
     };
     if (shapeOf(a) !== shapeOf(b)) return false;
     for (let input = 1; input < a.inputs.length; input++) this.requireEqual(a.inputs[input], b.inputs[input]);
@@ -104,7 +140,8 @@ class Proof {
     if (!own || !theirs) throw new Unproved(`the register ${nameOf(register.node)} has no counterpart`);
     const { guards } = registerOf(register.node);
     if (theirs.like && !this.requireSameControls(register.node, theirs.like)) {
-      const plainer = guards.length > registerOf(theirs.like).guards.length ? this.forms.withOneGuardLess(register.node) : undefined;
+      const plainer =
+        guards.length > registerOf(theirs.like).guards.length ? this.forms.withOneGuardLess(register.node) : undefined;
       if (!plainer) throw new Unproved(`the clock, enable or reset of ${nameOf(register.node)} differs`);
       return void this.pending.push({ a: { ...register, node: plainer }, b: other, width });
     }
@@ -120,19 +157,30 @@ class Proof {
     const differs = (): never => {
       throw new Unproved(`${nameOf(x)} does not match ${nameOf(y)}`);
     };
-    if (x.value !== undefined && y.value !== undefined) return bitsOf(x.value, a.low, width) === bitsOf(y.value, b.low, width) ? undefined : differs();
+    if (x.value !== undefined && y.value !== undefined)
+      return bitsOf(x.value, a.low, width) === bitsOf(y.value, b.low, width) ? undefined : differs();
     const isPerBit = isBitwise(x) || x.op === 'mux';
-    if (x.op !== y.op || x.value !== y.value || x.inputs.length !== y.inputs.length || (!isPerBit && a.low !== b.low)) differs();
-    if (isSource(x) && (a.depth !== 0 || b.depth !== 0 || fullName(x) !== fullName(y) || describeMemory(x) !== describeMemory(y))) differs();
+    if (x.op !== y.op || x.value !== y.value || x.inputs.length !== y.inputs.length || (!isPerBit && a.low !== b.low))
+      differs();
+    if (
+      isSource(x) &&
+      (a.depth !== 0 || b.depth !== 0 || fullName(x) !== fullName(y) || describeMemory(x) !== describeMemory(y))
+    )
+      differs();
     if (x.offset !== y.offset || x.stride !== y.stride || (SIGN_MATTERS.has(x.op) && x.signed !== y.signed)) differs();
 
     const [xs, ys] = [this.forms.inputsOf(x), this.forms.inputsOf(y)];
     xs.forEach((input, index) => {
       const claim = (lowA: number, lowB: number, bits: number): void =>
-        void this.pending.push({ a: { node: input, low: lowA, depth: a.depth }, b: { node: ys[index], low: lowB, depth: b.depth }, width: bits });
+        void this.pending.push({
+          a: { node: input, low: lowA, depth: a.depth },
+          b: { node: ys[index], low: lowB, depth: b.depth },
+          width: bits,
+        });
       if (isPerBit && !(x.op === 'mux' && isMuxCondition(x, index))) claim(a.low, b.low, width);
       else if (carriesUpward(x) || (x.op === 'shiftLeft' && index === 0)) claim(0, 0, a.low + width);
-      else if (input.width === ys[index].width && (isPerBit || x.op === 'shiftLeft' || x.width === y.width)) claim(0, 0, input.width);
+      else if (input.width === ys[index].width && (isPerBit || x.op === 'shiftLeft' || x.width === y.width))
+        claim(0, 0, input.width);
       else differs();
     });
   }
@@ -147,7 +195,8 @@ function observedIn(circuit: Circuit): Map<string, Node> {
   const observed = new Map<string, Node>();
   for (const node of circuit.nodes.toSorted((a, b) => a.site.span.start - b.site.span.start)) {
     const isMarked = node.op === 'wire' && typeof node.pin === 'string';
-    if (node.op !== 'output' && node.op !== 'input' && !isMarked && !(node.op === 'opaque' && node.inputs.length > 0)) continue;
+    if (node.op !== 'output' && node.op !== 'input' && !isMarked && !(node.op === 'opaque' && node.inputs.length > 0))
+      continue;
     let key = `${node.op} ${fullName(node)}`;
     while (observed.has(key)) key += "'";
     observed.set(key, node);

@@ -42,7 +42,9 @@ export class Layers {
       like ??= layer.like;
       inputs.push(layer);
     }
-    const operands = Array.from({ length: 1 + (like?.register?.guards.length ?? 0) }, (_, index) => inputs.map((layer) => layer.valueAt(index)));
+    const operands = Array.from({ length: 1 + (like?.register?.guards.length ?? 0) }, (_, index) =>
+      inputs.map((layer) => layer.valueAt(index)),
+    );
     if (!operands.every((values) => isDefined(node, values))) return undefined;
     const values = operands.map((each) => evaluate(node, each));
     return { like, valueAt: (index) => values[like ? index : 0] };

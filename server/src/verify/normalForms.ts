@@ -16,8 +16,15 @@ export class NormalForms {
     return entryOf(this.plainer, register, () => {
       const { width, site } = register;
       const arms = [guard.value === undefined ? register : constant(guard.value, width, site), dataOf(register)];
-      const data = createNode('mux', width, [...guardConditionsOf(register).slice(-1), ...(guard.activeHigh ? arms : arms.reverse())], site);
-      return createNode('register', width, [data, ...register.inputs.slice(1, -1)], site, { register: { ...rest, guards: guards.slice(0, -1) } });
+      const data = createNode(
+        'mux',
+        width,
+        [...guardConditionsOf(register).slice(-1), ...(guard.activeHigh ? arms : arms.reverse())],
+        site,
+      );
+      return createNode('register', width, [data, ...register.inputs.slice(1, -1)], site, {
+        register: { ...rest, guards: guards.slice(0, -1) },
+      });
     });
   }
 
@@ -35,7 +42,10 @@ export class NormalForms {
     const node = throughWires(wired);
     return entryOf(this.widths, node, () => {
       if (node.value !== undefined) return bitLength(node.value);
-      const widths = (): number[] => node.inputs.filter((_, index) => node.op !== 'mux' || !isMuxCondition(node, index)).map((input) => this.significantWidth(input));
+      const widths = (): number[] =>
+        node.inputs
+          .filter((_, index) => node.op !== 'mux' || !isMuxCondition(node, index))
+          .map((input) => this.significantWidth(input));
       switch (node.op) {
         case 'zeroExtend':
         case 'and':
@@ -46,7 +56,10 @@ export class NormalForms {
         case 'add':
           return Math.min(node.width, Math.max(...widths()) + 1);
         case 'multiply':
-          return Math.min(node.width, widths().reduce((a, b) => a + b));
+          return Math.min(
+            node.width,
+            widths().reduce((a, b) => a + b),
+          );
         default:
           return node.width;
       }

@@ -53,7 +53,14 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
       return { packed, span: this.span(first) };
     };
     return this.OR<DataType>([
-      { ALT: () => ({ kind: 'builtinType', keyword: this.CONSUME(T.TypeKeyword).image, signed: this.signing(1), ...rest(0) }) },
+      {
+        ALT: () => ({
+          kind: 'builtinType',
+          keyword: this.CONSUME(T.TypeKeyword).image,
+          signed: this.signing(1),
+          ...rest(0),
+        }),
+      },
       { ALT: () => ({ kind: 'builtinType', signed: this.CONSUME(T.Signing).image === 'signed', ...rest(1) }) },
       { ALT: () => (this.take('type'), { kind: 'typeOf', operand: this.SUBRULE(this.parenthesised), ...rest(2) }) },
       {
@@ -126,8 +133,7 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
 
   /** In a port or parameter list, a comma also leads to the next declaration. */
   private declarators(index: number): Declarator[] {
-    const continues = (): boolean =>
-      this.sees(T.Word, 2) && !this.seesNamedType(2) && !this.sees('.', 3);
+    const continues = (): boolean => this.sees(T.Word, 2) && !this.seesNamedType(2) && !this.sees('.', 3);
     return this.listOf(index, this.declarator, continues);
   }
 
@@ -136,7 +142,10 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
     this.take('#');
     this.skipGroup();
     this.ACTION(() => {
-      while (this.sees('::') || this.sees('.')) (this.SKIP_TOKEN(), this.SKIP_TOKEN());
+      while (this.sees('::') || this.sees('.')) {
+        this.SKIP_TOKEN();
+        this.SKIP_TOKEN();
+      }
     });
   });
 
@@ -158,7 +167,17 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
     this.OPTION3(() => this.SUBRULE(this.delay));
     const declarators = this.declarators(3);
     const direction = DIRECTIONS.find((each) => each === keyword);
-    return { kind: 'declaration', span: this.span(first), role: 'signal', direction, netType, automatic, type, declarators, attributes };
+    return {
+      kind: 'declaration',
+      span: this.span(first),
+      role: 'signal',
+      direction,
+      netType,
+      automatic,
+      type,
+      declarators,
+      attributes,
+    };
   });
 
   private readonly signalStatement: Rule<Declaration> = this.rule('signalStatement', () => {

@@ -33,26 +33,28 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     return left;
   });
 
-  private readonly operation: Rule<Expression, [IToken, Expression]> = this.rule('operation', (first: IToken, left: Expression) =>
-    this.OR<Expression>([
-      {
-        ALT: () => {
-          const operator = this.CONSUME(T.BinaryOperator);
-          const at = this.span(operator);
-          const right = this.SUBRULE(this.binary, { ARGS: [(T.precedenceOf.get(operator.image) ?? 0) + 1] });
-          return { kind: 'binary', span: this.span(first), at, operator: operator.image, left, right };
+  private readonly operation: Rule<Expression, [IToken, Expression]> = this.rule(
+    'operation',
+    (first: IToken, left: Expression) =>
+      this.OR<Expression>([
+        {
+          ALT: () => {
+            const operator = this.CONSUME(T.BinaryOperator);
+            const at = this.span(operator);
+            const right = this.SUBRULE(this.binary, { ARGS: [(T.precedenceOf.get(operator.image) ?? 0) + 1] });
+            return { kind: 'binary', span: this.span(first), at, operator: operator.image, left, right };
+          },
         },
-      },
-      {
-        ALT: () => {
-          const at = this.span(this.take('inside'));
-          this.take('{');
-          const set = this.listOf(1, this.valueOrRange);
-          this.take('}');
-          return { kind: 'inside', span: this.span(first), at, operand: left, set };
+        {
+          ALT: () => {
+            const at = this.span(this.take('inside'));
+            this.take('{');
+            const set = this.listOf(1, this.valueOrRange);
+            this.take('}');
+            return { kind: 'inside', span: this.span(first), at, operand: left, set };
+          },
         },
-      },
-    ]),
+      ]),
   );
 
   protected readonly valueOrRange: Rule<Expression> = this.rule('valueOrRange', () =>
@@ -114,54 +116,59 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     return base;
   });
 
-  protected readonly suffix: Rule<Expression, [IToken, Expression]> = this.rule('suffix', (first: IToken, base: Expression) =>
-    this.OR<Expression>([
-      {
-        ALT: () => {
-          this.take('[');
-          const left = this.SUBRULE(this.expression);
-          const part = this.OPTION(() => ({ mode: this.CONSUME(T.SelectMode).image, right: this.SUBRULE2(this.expression) }));
-          this.take(']');
-          const span = this.span(first);
-          if (!part) return { kind: 'index', span, base, index: left };
-          const mode = part.mode === '+:' || part.mode === '-:' ? part.mode : ':';
-          return { kind: 'partSelect', span, base, mode, left, right: part.right };
+  protected readonly suffix: Rule<Expression, [IToken, Expression]> = this.rule(
+    'suffix',
+    (first: IToken, base: Expression) =>
+      this.OR<Expression>([
+        {
+          ALT: () => {
+            this.take('[');
+            const left = this.SUBRULE(this.expression);
+            const part = this.OPTION(() => ({
+              mode: this.CONSUME(T.SelectMode).image,
+              right: this.SUBRULE2(this.expression),
+            }));
+            this.take(']');
+            const span = this.span(first);
+            if (!part) return { kind: 'index', span, base, index: left };
+            const mode = part.mode === '+:' || part.mode === '-:' ? part.mode : ':';
+            return { kind: 'partSelect', span, base, mode, left, right: part.right };
+          },
         },
-      },
-      {
-        ALT: () => {
-          this.take('.');
-          const member = this.identifier();
-          return { kind: 'member', span: this.span(first), base, member };
+        {
+          ALT: () => {
+            this.take('.');
+            const member = this.identifier();
+            return { kind: 'member', span: this.span(first), base, member };
+          },
         },
-      },
-      {
-        ALT: () => {
-          const values = this.SUBRULE(this.connections);
-          return { kind: 'call', span: this.span(first), callee: base, arguments: values };
+        {
+          ALT: () => {
+            const values = this.SUBRULE(this.connections);
+            return { kind: 'call', span: this.span(first), callee: base, arguments: values };
+          },
         },
-      },
-      {
-        ALT: () => {
-          this.take("'");
-          const operand = this.SUBRULE(this.parenthesised);
-          return { kind: 'cast', span: this.span(first), target: base, operand };
+        {
+          ALT: () => {
+            this.take("'");
+            const operand = this.SUBRULE(this.parenthesised);
+            return { kind: 'cast', span: this.span(first), target: base, operand };
+          },
         },
-      },
-      {
-        ALT: () => {
-          const operand = this.SUBRULE(this.pattern);
-          return { kind: 'cast', span: this.span(first), target: base, operand };
+        {
+          ALT: () => {
+            const operand = this.SUBRULE(this.pattern);
+            return { kind: 'cast', span: this.span(first), target: base, operand };
+          },
         },
-      },
-      {
-        ALT: () => {
-          this.take('with');
-          this.skipGroup();
-          return this.simulationValue(first, "'with'");
+        {
+          ALT: () => {
+            this.take('with');
+            this.skipGroup();
+            return this.simulationValue(first, "'with'");
+          },
         },
-      },
-    ]),
+      ]),
   );
 
   private readonly primaries: IOrAlt<Expression>[] = [
@@ -205,20 +212,31 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     const first = this.LA(1);
     const { image } = first;
     const build = (make: () => Expression): Expression => this.ACTION(make);
-    const real = (): Expression => ({ kind: 'real', span: this.span(first), value: parseFloat(image.replaceAll('_', '')) });
+    const real = (): Expression => ({
+      kind: 'real',
+      span: this.span(first),
+      value: parseFloat(image.replaceAll('_', '')),
+    });
     return this.OR<Expression>([
       {
         ALT: () => {
           this.CONSUME(T.Decimal);
           const digits = this.OPTION(() => this.CONSUME(T.BasedDigits));
-          return build(() => (digits ? basedLiteral(this.span(first), image, digits.image) : decimalLiteral(this.span(first), image)));
+          return build(() =>
+            digits ? basedLiteral(this.span(first), image, digits.image) : decimalLiteral(this.span(first), image),
+          );
         },
       },
       { ALT: () => (this.CONSUME2(T.BasedDigits), build(() => basedLiteral(this.span(first), undefined, image))) },
       { ALT: () => (this.CONSUME(T.FillLiteral), build(() => fillLiteral(this.span(first), image))) },
       { ALT: () => (this.CONSUME(T.RealLiteral), build(real)) },
       { ALT: () => (this.CONSUME(T.TimeLiteral), build(real)) },
-      { ALT: () => (this.CONSUME(T.StringLiteral), { kind: 'string', span: this.span(first), value: stringValue(image) }) },
+      {
+        ALT: () => (
+          this.CONSUME(T.StringLiteral),
+          { kind: 'string', span: this.span(first), value: stringValue(image) }
+        ),
+      },
     ]);
   });
 
@@ -238,33 +256,42 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   });
 
   /** Forms that only parentheses can hold: min:typical:max, an implication, an assignment. */
-  private readonly groupingRest: Rule<Expression, [IToken, Expression]> = this.rule('groupingRest', (first: IToken, left: Expression) =>
-    this.OR<Expression>([
-      {
-        ALT: () => {
-          this.take(':');
-          const typical = this.SUBRULE(this.expression);
-          this.take(':', 1);
-          this.SUBRULE2(this.expression);
-          return typical;
+  private readonly groupingRest: Rule<Expression, [IToken, Expression]> = this.rule(
+    'groupingRest',
+    (first: IToken, left: Expression) =>
+      this.OR<Expression>([
+        {
+          ALT: () => {
+            this.take(':');
+            const typical = this.SUBRULE(this.expression);
+            this.take(':', 1);
+            this.SUBRULE2(this.expression);
+            return typical;
+          },
         },
-      },
-      {
-        ALT: () => {
-          const operator = this.OR2([{ ALT: () => this.take('->') }, { ALT: () => this.take('<->') }]);
-          const at = this.span(operator);
-          const right = this.SUBRULE3(this.expression);
-          return { kind: 'binary', span: { ...this.span(first), origin: 'inexact' }, at, operator: operator.image, left, right };
+        {
+          ALT: () => {
+            const operator = this.OR2([{ ALT: () => this.take('->') }, { ALT: () => this.take('<->') }]);
+            const at = this.span(operator);
+            const right = this.SUBRULE3(this.expression);
+            return {
+              kind: 'binary',
+              span: { ...this.span(first), origin: 'inexact' },
+              at,
+              operator: operator.image,
+              left,
+              right,
+            };
+          },
         },
-      },
-      {
-        ALT: () => {
-          this.CONSUME(T.AssignOperator);
-          this.SUBRULE4(this.expression);
-          return this.simulationValue(first, 'An assignment inside an expression');
+        {
+          ALT: () => {
+            this.CONSUME(T.AssignOperator);
+            this.SUBRULE4(this.expression);
+            return this.simulationValue(first, 'An assignment inside an expression');
+          },
         },
-      },
-    ]),
+      ]),
   );
 
   private readonly braces: Rule<Expression> = this.rule('braces', (): Expression => {
@@ -278,7 +305,9 @@ export abstract class ExpressionGrammar extends BaseGrammar {
             const parts = this.listOf(1, this.expression);
             const operand = this.OPTION({ GATE: () => parts.length === 1, DEF: () => this.SUBRULE(this.braces) });
             const span = close(0);
-            return operand ? { kind: 'replication', span, count: parts[0], operand } : { kind: 'concatenation', span, parts };
+            return operand
+              ? { kind: 'replication', span, count: parts[0], operand }
+              : { kind: 'concatenation', span, parts };
           },
         },
         {
@@ -354,7 +383,9 @@ export abstract class ExpressionGrammar extends BaseGrammar {
               return { name, value };
             });
             // In `.name` the port's name is also the signal's, so it cannot be replaced alone.
-            return explicit ?? { name, value: { kind: 'name', name: name.name, span: { ...name.span, origin: 'inexact' } } };
+            return (
+              explicit ?? { name, value: { kind: 'name', name: name.name, span: { ...name.span, origin: 'inexact' } } }
+            );
           },
         },
         { ALT: () => (this.take('@'), this.skipGroup(), { value: this.simulationValue(first, 'A clocking event') }) },

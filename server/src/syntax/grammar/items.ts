@@ -51,15 +51,20 @@ export class Grammar extends StatementGrammar {
 
   private readonly portList: Rule<Pick<Unit, 'ports' | 'portDeclarations'>> = this.rule('portList', () => {
     const declaresPorts = (): boolean =>
-      this.sees(T.Word, 2) ? this.seesNamedType(2) || this.sees('.', 3) : !['.', '{', ',', ')'].includes(this.LA(2).image);
-    return this.OR({
+      this.sees(T.Word, 2)
+        ? this.seesNamedType(2) || this.sees('.', 3)
+        : !['.', '{', ',', ')'].includes(this.LA(2).image);
+    return this.OR<Pick<Unit, 'ports' | 'portDeclarations'>>({
       IGNORE_AMBIGUITIES: true,
       DEF: [
         {
           GATE: declaresPorts,
           ALT: () => {
             const portDeclarations = this.SUBRULE(this.portDeclarations, { ARGS: ['inout'] });
-            return this.ACTION(() => ({ portDeclarations, ports: portDeclarations.flatMap((each) => each.declarators) }));
+            return this.ACTION(() => ({
+              portDeclarations,
+              ports: portDeclarations.flatMap((each) => each.declarators),
+            }));
           },
         },
         {
@@ -73,18 +78,27 @@ export class Grammar extends StatementGrammar {
   });
 
   /** A port without a direction takes the one before it. */
-  private readonly portDeclarations: Rule<Declaration[], [Declaration['direction']]> = this.rule('portDeclarations', (initial: Declaration['direction']) => {
-    const declarations: Declaration[] = [];
-    this.take('(');
-    this.MANY(() => {
-      const declaration = this.SUBRULE(this.signal);
-      declarations.push({ ...declaration, direction: declaration.direction ?? declarations.at(-1)?.direction ?? initial });
-      // Yosys takes a comma after the last port, so real code has them.
-      this.OR({ ERR_MSG: "',' or ')'", DEF: [{ ALT: () => void this.take(',') }, { GATE: () => this.sees(')'), ALT: () => undefined }] });
-    });
-    this.take(')');
-    return declarations;
-  });
+  private readonly portDeclarations: Rule<Declaration[], [Declaration['direction']]> = this.rule(
+    'portDeclarations',
+    (initial: Declaration['direction']) => {
+      const declarations: Declaration[] = [];
+      this.take('(');
+      this.MANY(() => {
+        const declaration = this.SUBRULE(this.signal);
+        declarations.push({
+          ...declaration,
+          direction: declaration.direction ?? declarations.at(-1)?.direction ?? initial,
+        });
+        // Yosys takes a comma after the last port, so real code has them.
+        this.OR({
+          ERR_MSG: "',' or ')'",
+          DEF: [{ ALT: () => void this.take(',') }, { GATE: () => this.sees(')'), ALT: () => undefined }],
+        });
+      });
+      this.take(')');
+      return declarations;
+    },
+  );
 
   readonly items: Rule<Item[]> = this.rule('items', () => {
     const items: Item[] = [];
@@ -97,8 +111,15 @@ export class Grammar extends StatementGrammar {
 
   /** The one rule that recovers: a broken item is left out, and reading goes on with the next. */
   private readonly item: Rule<Item | undefined> = this.RULE('item', (): Item | undefined => {
-    this.OPTION({ GATE: () => this.sees(':', 2) && !this.sees('begin', 3), DEF: () => (this.identifier(), this.take(':')) });
-    return this.OR({ ERR_MSG: 'a declaration, an assignment, a process or an instance', IGNORE_AMBIGUITIES: true, DEF: this.itemForms });
+    this.OPTION({
+      GATE: () => this.sees(':', 2) && !this.sees('begin', 3),
+      DEF: () => (this.identifier(), this.take(':')),
+    });
+    return this.OR({
+      ERR_MSG: 'a declaration, an assignment, a process or an instance',
+      IGNORE_AMBIGUITIES: true,
+      DEF: this.itemForms,
+    });
   });
 
   private seesInstantiation(): boolean {
@@ -148,8 +169,20 @@ export class Grammar extends StatementGrammar {
     return this.ACTION((): Item => {
       const span = this.span(first);
       const isVoid = first.image === 'task' || (type.kind === 'builtinType' && type.keyword === 'void');
-      const body: Block = { kind: 'block', span, label: name.name, declarations: [...ports, ...declarations], statements };
-      return { kind: 'subroutine', span, name: { name: name.name, span: name.span }, returns: isVoid ? undefined : type, body };
+      const body: Block = {
+        kind: 'block',
+        span,
+        label: name.name,
+        declarations: [...ports, ...declarations],
+        statements,
+      };
+      return {
+        kind: 'subroutine',
+        span,
+        name: { name: name.name, span: name.span },
+        returns: isVoid ? undefined : type,
+        body,
+      };
     });
   });
 
@@ -173,7 +206,9 @@ export class Grammar extends StatementGrammar {
     const instances = this.OPTION2({ GATE: () => !isObject, DEF: () => this.listOf(1, this.instance) });
     this.take(';');
     const span = this.span(first);
-    return instances ? { kind: 'instantiation', span, module, parameters: parameters ?? [], instances } : { kind: 'skipped', span };
+    return instances
+      ? { kind: 'instantiation', span, module, parameters: parameters ?? [], instances }
+      : { kind: 'skipped', span };
   });
 
   private bareOverride(value: NonNullable<Connection['value']>): Connection[] {
@@ -275,7 +310,9 @@ export class Grammar extends StatementGrammar {
         ALT: () => {
           this.OR2([{ ALT: () => this.CONSUME(T.SkippedLine) }, { ALT: () => this.take('default') }]);
           const opensBlock = this.sees(T.SkippedBlock) && !this.sees(';', this.sees('clocking') ? 3 : 1);
-          this.ACTION(() => (opensBlock ? this.skipThrough(this.LA(1).image, true) : this.skipUntil(() => this.sees(';'))));
+          this.ACTION(() =>
+            opensBlock ? this.skipThrough(this.LA(1).image, true) : this.skipUntil(() => this.sees(';')),
+          );
         },
       },
       { ALT: () => (this.CONSUME(T.UnsupportedLine), toSemicolon(2), `'${first.image}'`) },
@@ -288,13 +325,17 @@ export class Grammar extends StatementGrammar {
   private skipThrough(opener: string, openerIsAhead = false): void {
     this.ACTION(() => {
       const closer = T.closerOf.get(opener);
-      for (let depth = openerIsAhead ? 0 : 1; !this.sees(EOF); ) {
-        const nests = this.LA(1).image === opener && this.LA(0).image !== 'typedef' && (opener === 'class' || depth === 0);
+      for (let depth = openerIsAhead ? 0 : 1; !this.sees(EOF);) {
+        const nests =
+          this.LA(1).image === opener && this.LA(0).image !== 'typedef' && (opener === 'class' || depth === 0);
         depth += nests ? 1 : this.LA(1).image === closer ? -1 : 0;
         this.SKIP_TOKEN();
         if (depth === 0) break;
       }
-      if (this.sees(':')) (this.SKIP_TOKEN(), this.SKIP_TOKEN());
+      if (this.sees(':')) {
+        this.SKIP_TOKEN();
+        this.SKIP_TOKEN();
+      }
     });
   }
 }
@@ -302,6 +343,7 @@ export class Grammar extends StatementGrammar {
 /** A port that is not a plain name keeps its spelling, so that the error about it can quote it. */
 function portName({ name, value, span }: Connection): Identifier | undefined {
   if (!name && !value) return undefined;
-  if (value?.kind === 'name' && (name?.name ?? value.name) === value.name) return { name: value.name, span: value.span };
+  if (value?.kind === 'name' && (name?.name ?? value.name) === value.name)
+    return { name: value.name, span: value.span };
   return { name: span.file.text.slice(span.start, span.end), span };
 }

@@ -65,39 +65,47 @@ export abstract class StatementGrammar extends DeclarationGrammar {
     });
   });
 
-  private readonly assignmentTo: Rule<Assignment, [IToken, Expression]> = this.rule('assignmentTo', (first: IToken, target: Expression): Assignment => {
-    const operator = this.CONSUME(T.AssignOperator);
-    const at = this.span(operator);
-    this.OPTION(() => this.SUBRULE(this.delay));
-    const waits = this.OPTION2(() => {
-      this.OPTION3(() => (this.take('repeat'), this.SUBRULE(this.parenthesised)));
-      return this.SUBRULE(this.events);
-    });
-    const written = this.SUBRULE(this.expression);
-    const value: Expression = waits ? { kind: 'simulationValue', span: at, construct: 'An event inside an assignment' } : written;
-    return { kind: 'assignment', span: this.span(first), target, operator: operator.image, at, value };
-  });
+  private readonly assignmentTo: Rule<Assignment, [IToken, Expression]> = this.rule(
+    'assignmentTo',
+    (first: IToken, target: Expression): Assignment => {
+      const operator = this.CONSUME(T.AssignOperator);
+      const at = this.span(operator);
+      this.OPTION(() => this.SUBRULE(this.delay));
+      const waits = this.OPTION2(() => {
+        this.OPTION3(() => (this.take('repeat'), this.SUBRULE(this.parenthesised)));
+        return this.SUBRULE(this.events);
+      });
+      const written = this.SUBRULE(this.expression);
+      const value: Expression = waits
+        ? { kind: 'simulationValue', span: at, construct: 'An event inside an assignment' }
+        : written;
+      return { kind: 'assignment', span: this.span(first), target, operator: operator.image, at, value };
+    },
+  );
 
   protected readonly assignment: Rule<Assignment> = this.rule('assignment', () => {
     const first = this.LA(1);
     return this.SUBRULE(this.assignmentTo, { ARGS: [first, this.SUBRULE(this.postfix)] });
   });
 
-  protected readonly blockContents: Rule<Pick<Block, 'declarations' | 'statements'>> = this.rule('blockContents', () => {
-    const declarations: Local[] = [];
-    const statements: Statement[] = [];
-    this.MANY(() =>
-      this.OR({
-        IGNORE_AMBIGUITIES: true,
-        ERR_MSG: 'a statement',
-        DEF: [
-          { GATE: () => this.seesLocal(), ALT: () => declarations.push(this.SUBRULE(this.local)) },
-          { ALT: () => statements.push(this.SUBRULE(this.statement)) },
-        ],
-      }),
-    );
-    return { declarations, statements };
-  });
+  protected readonly blockContents: Rule<Pick<Block, 'declarations' | 'statements'>> = this.rule(
+    'blockContents',
+    () => {
+      const declarations: Local[] = [];
+      const statements: Statement[] = [];
+      this.MANY(() =>
+        this.OR({
+          IGNORE_AMBIGUITIES: true,
+          ERR_MSG: 'a statement',
+          DEF: [
+            { GATE: () => this.seesLocal(), ALT: () => declarations.push(this.SUBRULE(this.local)) },
+            { ALT: () => statements.push(this.SUBRULE(this.statement)) },
+          ],
+        }),
+      );
+      return { declarations, statements };
+    },
+  );
 
   private readonly block: Rule<Statement> = this.rule('block', (): Statement => {
     const first = this.take('begin');
@@ -127,7 +135,8 @@ export abstract class StatementGrammar extends DeclarationGrammar {
         {
           ALT: () => {
             const cases = this.caseOf(() => this.SUBRULE3(this.statement));
-            const full = cases.full || qualifier === 'unique' || qualifier === 'priority' || attributes.includes('full_case');
+            const full =
+              cases.full || qualifier === 'unique' || qualifier === 'priority' || attributes.includes('full_case');
             return { kind: 'case', span: this.span(first), ...cases, full };
           },
         },
@@ -216,23 +225,26 @@ export abstract class StatementGrammar extends DeclarationGrammar {
     ]);
   });
 
-  private readonly foreachHeader: Rule<{ array: Expression; indices: (Identifier | undefined)[] }> = this.rule('foreachHeader', () => {
-    this.take('foreach');
-    this.take('(');
-    const first = this.LA(1);
-    let array: Expression = this.SUBRULE(this.name);
-    this.MANY({
-      GATE: () => !this.sees('[') || !this.sees(')', this.pastGroup(1)),
-      DEF: () => {
-        array = this.SUBRULE(this.suffix, { ARGS: [first, array] });
-      },
-    });
-    this.take('[');
-    const indices = this.commaList(1, (index) => this.option(index, () => this.identifier(index)));
-    this.take(']');
-    this.take(')');
-    return { array, indices };
-  });
+  private readonly foreachHeader: Rule<{ array: Expression; indices: (Identifier | undefined)[] }> = this.rule(
+    'foreachHeader',
+    () => {
+      this.take('foreach');
+      this.take('(');
+      const first = this.LA(1);
+      let array: Expression = this.SUBRULE(this.name);
+      this.MANY({
+        GATE: () => !this.sees('[') || !this.sees(')', this.pastGroup(1)),
+        DEF: () => {
+          array = this.SUBRULE(this.suffix, { ARGS: [first, array] });
+        },
+      });
+      this.take('[');
+      const indices = this.commaList(1, (index) => this.option(index, () => this.identifier(index)));
+      this.take(']');
+      this.take(')');
+      return { array, indices };
+    },
+  );
 
   /** From `@` on. `@*` gives no events. */
   private readonly events: Rule<Event[]> = this.rule('events', () => {

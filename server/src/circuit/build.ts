@@ -3,12 +3,12 @@ import type { Node, Op, Site } from './circuit';
 import { evaluate } from './evaluate';
 
 export type Details = Partial<
-  Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin'>
+  Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin' | 'cell'>
 >;
 
 export function createNode(op: Op, width: number, inputs: Node[], site: Site, details: Details = {}): Node {
-  const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin } = details;
-  return { id: -1, op, width, inputs, site, signed, offset, stride, value, name, register, memory, pin };
+  const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin, cell } = details;
+  return { id: -1, op, width, inputs, site, signed, offset, stride, value, name, register, memory, pin, cell };
 }
 
 export function constant(value: bigint, width: number, site: Site): Node {

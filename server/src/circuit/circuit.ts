@@ -92,6 +92,8 @@ export interface Node {
   memory: Memory | undefined;
   /** Why the source wants it left where it is; false where the source releases it. */
   pin: string | false | undefined;
+  /** On an `opaque` node: the module that it stands for, be that a black box or a vendor's cell. */
+  cell: string | undefined;
 }
 
 export interface Circuit {

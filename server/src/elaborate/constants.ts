@@ -31,7 +31,21 @@ export function isTrue(expression: Expression, context: Context): boolean {
 export function constantFor(expression: Expression, wanted: Type | undefined, context: Context): Constant {
   const type = wanted ?? typeOf(expression, context);
   const value = required(lowerAssigned(expression, type, context), expression);
-  return { kind: 'constant', type, value, unknown: unknownBitsOf(expression, type.width, context, false) };
+  const unknown = unknownBitsOf(expression, type.width, context, false);
+  return { kind: 'constant', type, value, unknown, isString: isString(expression, context) };
+}
+
+function isString(expression: Expression, context: Context): boolean {
+  const symbol = expression.kind === 'name' ? lookup(expression, context) : undefined;
+  return symbol?.kind === 'constant' ? symbol.isString === true : expression.kind === 'string';
+}
+
+/** The characters that a value spells, without padding. */
+export function textFrom(value: bigint): string {
+  const digits = value.toString(16);
+  return Buffer.from(digits.length % 2 ? `0${digits}` : digits, 'hex')
+    .toString('latin1')
+    .replaceAll('\0', '');
 }
 
 export interface UnknownBits {

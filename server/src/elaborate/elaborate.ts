@@ -13,10 +13,10 @@ import {
   type Library,
   type ParameterValue,
 } from './context';
-import { declareAll, type Override } from './declarations';
+import type { Override } from './declarations';
+import { newDesign } from './design';
 import { openModule } from './modules';
 import { connect, drivenValue } from './nets';
-import { Scope } from './scope';
 
 export interface Elaboration {
   unit: Unit;
@@ -61,39 +61,6 @@ export function elaborate(
   for (const work of design.afterAssembling) work();
   const diagnostics = distinct([...design.diagnostics, ...design.missingModules.values()]);
   return { unit, circuit, bindings, instances: design.instances, diagnostics, context };
-}
-
-function newDesign(library: Library, top: Instance): Design {
-  const scope = new Scope(undefined);
-  const lists = {
-    diagnostics: [],
-    signals: [],
-    instances: [],
-    kept: [],
-    declaredRegisters: [],
-    beforeConnecting: [],
-    afterAssembling: [],
-  };
-  const design: Design = {
-    library,
-    ...lists,
-    missingModules: new Map(),
-    packages: new Map(),
-    sharedScope: scope,
-    steps: 0,
-    localUses: 0,
-  };
-  declareAll(library.sharedItems(), {
-    design,
-    instance: top,
-    unit: undefined,
-    scope,
-    moduleScope: scope,
-    bindings: undefined,
-    exits: [],
-    callDepth: 0,
-  });
-  return design;
 }
 
 function createPorts(unit: Unit, context: Context): { inputs: Node[]; outputs: Node[] } {

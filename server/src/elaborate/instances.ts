@@ -69,6 +69,7 @@ export function declareInstances(item: Instantiation, defparams: Defparams, cont
         syntax.connections,
         syntax.connections.flatMap(({ value }) => value ?? []),
         context,
+        item.module.name,
       );
     if (!unit || unit.broken || unit.kind === 'package') {
       const why = unit ? 'has a syntax error' : 'cannot be found';

@@ -2,16 +2,10 @@ import { truncate } from '../circuit/bits';
 import { constant } from '../circuit/build';
 import { SourceError, unsupported } from '../support/diagnostics';
 import type { SystemCall } from '../syntax/ast';
-import { constantFor, integerOf } from './constants';
+import { constantFor, integerOf, textFrom } from './constants';
 import { siteAt, type Context, type Process } from './context';
 import { symbolOf } from './names';
 import { arrayShapeOf, isUnpacked, wordTypeOf } from './types';
-
-function textFrom(value: bigint): string {
-  return Buffer.from(value.toString(16).padStart(2 * Math.ceil(value.toString(16).length / 2), '0'), 'hex').toString(
-    'latin1',
-  );
-}
 
 /** `$readmemh` and `$readmemb` (IEEE 1364-2005, 17.2.9). */
 export function loadMemory(call: SystemCall, process: Process, context: Context): void {
@@ -19,7 +13,7 @@ export function loadMemory(call: SystemCall, process: Process, context: Context)
   const signal = target && symbolOf(target, context);
   if (process.kind !== 'initial' || signal?.kind !== 'signal' || !isUnpacked(signal.type))
     throw unsupported(call.span, `${call.name} other than into a whole array in an initial block`);
-  const name = textFrom(constantFor(nameSyntax, undefined, context).value).replaceAll('\0', '');
+  const name = textFrom(constantFor(nameSyntax, undefined, context).value);
   const file = name === '' ? undefined : context.design.library.findData(name, call.span.file);
   if (!file) {
     const message = `Cannot find '${name}', so the contents of '${signal.name}' are unknown.`;

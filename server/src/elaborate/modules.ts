@@ -3,6 +3,7 @@ import type { Declarator, Unit } from '../syntax/ast';
 import type { Bindings } from './bindings';
 import type { Context, Design, ParameterValue } from './context';
 import { withoutRegions, type Override } from './declarations';
+import { outermostContext } from './design';
 import { declareBody, type Body } from './items';
 import { Scope } from './scope';
 
@@ -24,7 +25,7 @@ export function openModule(
   prepare?: (context: Context) => ReadonlySet<string>,
 ): { context: Context; body: Body } {
   const scope = new Scope(design.sharedScope, '');
-  const context: Context = { design, instance, unit, scope, moduleScope: scope, bindings, exits: [], callDepth: 0 };
+  const context = outermostContext(design, instance, unit, scope, bindings);
   const given = new Map<string, ParameterValue>();
   design.instances.push({ instance, unit, overrides: given });
   const recorded = new Map(

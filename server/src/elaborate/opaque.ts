@@ -41,10 +41,17 @@ function isDriven({ signal, low, width }: Bits): boolean {
  * Stands in for logic that is not known: a missing module, or a construct that is not supported. Paths end at what it
  * reads, and start at what it drives. It drives those of `mayDrive` that nothing else does.
  */
-export function standIn(name: string, span: Span, syntax: object, mayDrive: Expression[], context: Context): void {
+export function standIn(
+  name: string,
+  span: Span,
+  syntax: object,
+  mayDrive: Expression[],
+  context: Context,
+  cell?: string,
+): void {
   const { design } = context;
   const site = siteAt(context, span);
-  const box: Node = createNode('opaque', 1, [], site, { name });
+  const box: Node = createNode('opaque', 1, [], site, { name, cell });
   design.kept.push(box);
   design.beforeConnecting.push(() => {
     const driven = mayDrive
@@ -52,7 +59,7 @@ export function standIn(name: string, span: Span, syntax: object, mayDrive: Expr
       .flatMap((target) => bitsNamedBy(target, context) ?? [])
       .filter((bits) => !isDriven(bits));
     for (const { signal, low, width } of driven) {
-      const node = createNode('opaque', signal.type.width, [], site, { name: signal.name });
+      const node = createNode('opaque', signal.type.width, [], site, { name: signal.name, cell });
       signal.drivers.push({ low, node: slice(node, low, width, site), span, tristate: true });
     }
     const mentioned = new Set(findAll(syntax, 'name').map((each) => bitsNamedBy(each, context)?.signal));

@@ -2,6 +2,7 @@ import { SourceError } from '../support/diagnostics';
 import type { Identifier, Import } from '../syntax/ast';
 import type { Context } from './context';
 import { declareAll } from './declarations';
+import { outermostContext } from './design';
 import { Scope } from './scope';
 
 export function packageScope({ name, span }: Identifier, context: Context): Scope {
@@ -11,17 +12,7 @@ export function packageScope({ name, span }: Identifier, context: Context): Scop
   let scope = design.packages.get(unit);
   if (!scope) {
     design.packages.set(unit, (scope = new Scope(design.sharedScope, `${name}::`)));
-    const own: Context = {
-      design,
-      instance: context.instance,
-      unit,
-      scope,
-      moduleScope: scope,
-      bindings: undefined,
-      exits: [],
-      callDepth: 0,
-    };
-    declareAll(unit.items, own);
+    declareAll(unit.items, outermostContext(design, context.instance, unit, scope));
   }
   return scope;
 }

@@ -11,6 +11,8 @@ export interface Constant {
   value: bigint;
   /** Kept because a `casez` label may be a parameter. */
   unknown?: { xBits: bigint; zBits: bigint };
+  /** It was written in quotes, so it is shown as text and has no neighbouring values. */
+  isString?: boolean;
 }
 
 export interface Driver {

@@ -15,8 +15,12 @@ export interface Endpoint {
 export interface ClockTiming {
   domain: Domain;
   periodPs: number;
-  /** Zero off this clock's paths. */
+  /** What a node adds behind the logic that now stands before it. Zero off this clock's paths. */
   delayPs: Float64Array;
+  /** Its delay if a register stood right before it; at least `delayPs`. */
+  alonePs: Float64Array;
+  /** What it would add if a register stood right after it: the final adder of a sum that is now part of a larger one. */
+  finishPs: Float64Array;
   /** From the clock edge to the node's output. */
   arrivalPs: Float64Array;
   /** From the node's output to the next edge, by its longest way. */
@@ -78,7 +82,8 @@ export function timeClock(
   endpoints.sort((a, b) => arrivalPs[b.driver.id] - arrivalPs[a.driver.id]);
   const periodPs = (endpoints.length > 0 ? arrivalPs[endpoints[0].driver.id] : target.clockToOutPs) + target.setupPs;
   const delayPs = delays.map((delay, id) => (arrivalPs[id] + remainingPs[id] === UNTIMED ? 0 : delay));
-  return { domain, periodPs, delayPs, arrivalPs, remainingPs, next, endpoints };
+  const finishPs = new Float64Array(nodes.length);
+  return { domain, periodPs, delayPs, alonePs: delayPs, finishPs, arrivalPs, remainingPs, next, endpoints };
 }
 
 /** The input that a node waits for longest. */

@@ -21,10 +21,12 @@ export class Arrivals {
     const {
       size,
       delay,
+      startDelay,
+      endDelay,
       edges: { first, to, weight },
     } = this.graph;
     for (let from = 0; from < size; from++) {
-      time[from] = 0;
+      time[from] = startDelay[from];
       origin[from] = from;
       for (let edge = first[from]; edge < first[from + 1]; edge++)
         if (weight[edge] + lags[to[edge]] === lags[from]) waiting[to[edge]]++;
@@ -36,7 +38,7 @@ export class Arrivals {
     for (let done = 0; done < count; done++) {
       const from = ready[done];
       const arrival = (time[from] += delay[from]);
-      if (arrival > period) period = arrival;
+      if (arrival + endDelay[from] > period) period = arrival + endDelay[from];
       for (let edge = first[from]; edge < first[from + 1]; edge++) {
         const next = to[edge];
         if (weight[edge] + lags[next] !== lags[from]) continue;

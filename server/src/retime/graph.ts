@@ -13,6 +13,9 @@ export interface RetimingGraph {
   size: number;
   /** Whole numbers, so that periods compare exactly. */
   delay: Float64Array;
+  /** What a path pays on top of `delay` for starting at a vertex, and for ending at it. */
+  startDelay: Float64Array;
+  endDelay: Float64Array;
   edges: Arcs;
   constraints: Arcs;
 }
@@ -52,6 +55,8 @@ export function createGraph(
   return {
     size,
     delay: Float64Array.from(delay),
+    startDelay: new Float64Array(size),
+    endDelay: new Float64Array(size),
     edges: arcsFrom(size, edges),
     constraints: arcsFrom(size, constraints),
   };
@@ -64,5 +69,18 @@ export function reversed(graph: RetimingGraph): RetimingGraph {
       graph.size,
       listOf(arcs).map(([from, to, weight]) => [to, from, weight]),
     );
-  return { ...graph, edges: turn(graph.edges), constraints: turn(graph.constraints) };
+  const { startDelay: endDelay, endDelay: startDelay } = graph;
+  return { ...graph, startDelay, endDelay, edges: turn(graph.edges), constraints: turn(graph.constraints) };
 }
+
+export function withConstraints(graph: RetimingGraph, more: readonly Arc[]): RetimingGraph {
+  return { ...graph, constraints: arcsFrom(graph.size, [...listOf(graph.constraints), ...more]) };
+}
+
+export function isLegal({ edges, constraints }: RetimingGraph, lags: Int32Array): boolean {
+  return [edges, constraints].every((arcs) =>
+    listOf(arcs).every(([from, to, weight]) => lags[from] - lags[to] <= weight),
+  );
+}
+
+export const relativeToHost = (lags: Int32Array): Int32Array => lags.map((lag) => lag - lags[HOST]);

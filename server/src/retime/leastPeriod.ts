@@ -1,6 +1,6 @@
 import { checkCancelled } from '../support/cancellation';
 import { Arrivals } from './arrivals';
-import { HOST, reversed, type Arcs, type RetimingGraph } from './graph';
+import { relativeToHost, reversed, type Arcs, type RetimingGraph } from './graph';
 
 const NOBODY = -1;
 
@@ -28,7 +28,7 @@ function raiseToMeet(graph: RetimingGraph, lags: Int32Array, period: number): nu
     const reached = arrivals.update(lags);
     if (reached <= period) return reached;
     for (let vertex = 0; vertex < graph.size; vertex++) {
-      if (arrivals.time[vertex] <= period) continue;
+      if (arrivals.time[vertex] + graph.endDelay[vertex] <= period) continue;
       lags[vertex]++;
       cause[vertex] = arrivals.origin[vertex];
       raised.push(vertex);
@@ -53,16 +53,28 @@ function hasCycle(next: Int32Array): boolean {
 }
 
 const greatestCommonDivisor = (a: number, b: number): number => (b === 0 ? a : greatestCommonDivisor(b, a % b));
-const relativeToHost = (lags: Int32Array): Int32Array => lags.map((lag) => lag - lags[HOST]);
 const negated = (lags: Int32Array): Int32Array => lags.map((lag) => -lag);
+
+/** No period is shorter than its delay. */
+export function slowestVertex({ size, delay, startDelay, endDelay }: RetimingGraph): { vertex: number; delay: number } {
+  let slowest = { vertex: 0, delay: 0 };
+  for (let vertex = 0; vertex < size; vertex++) {
+    const alone = startDelay[vertex] + delay[vertex] + endDelay[vertex];
+    if (alone > slowest.delay) slowest = { vertex, delay: alone };
+  }
+  return slowest;
+}
 
 /** The exact least period, with lags that reach it. It looks no lower than `enough`. */
 export function leastPeriod(graph: RetimingGraph, enough = 0): { period: number; lags: Int32Array } {
   let lags = new Int32Array(graph.size);
   let period = new Arrivals(graph).update(lags);
   // Every period is a sum of delays, and so a multiple of this.
-  const step = graph.delay.reduce(greatestCommonDivisor, 0) || 1;
-  let floor = graph.delay.reduce((slowest, delay) => Math.max(slowest, delay), step * Math.floor(enough / step));
+  const step =
+    [graph.delay, graph.startDelay, graph.endDelay]
+      .map((delays) => delays.reduce(greatestCommonDivisor, 0))
+      .reduce(greatestCommonDivisor) || 1;
+  let floor = Math.max(slowestVertex(graph).delay, step * Math.floor(enough / step));
   // The least lags for one period are below those for any shorter one, so each trial starts from the last success.
   while (floor < period) {
     const goal = step * Math.floor((floor + period - step) / (2 * step));
@@ -83,7 +95,7 @@ export function fewestMoves(
   const mirror = reversed(graph);
   const [own, other] = lean === 'backward' ? [graph, mirror] : [mirror, graph];
   let lags: Int32Array = new Int32Array(graph.size);
-  if (raiseToMeet(own, lags, period) === undefined) return undefined;
+  if (period < slowestVertex(graph).delay || raiseToMeet(own, lags, period) === undefined) return undefined;
   // Keep the moves in one direction, and find the fewest in the other that they need; then the same the other way.
   lags = negated(relativeToHost(lags)).map((lag) => Math.min(lag, 0));
   raiseToMeet(other, lags, period);

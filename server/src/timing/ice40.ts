@@ -79,7 +79,11 @@ function delayOf(node: Node, widths: Int32Array): number {
 
 export const ice40: Target = {
   name: 'ice40',
+  description: 'Lattice iCE40 HX, with Yosys and nextpnr',
+  accuracy: 'It is not checked against place and route.',
   textbook: false,
+  asic: false,
+  absorbsRegisters: ({ op }) => op === 'memoryRead',
   clockToOutPs: 540,
   setupPs: 1060,
   noise: 0.05,

@@ -1,5 +1,5 @@
 import { clockOf, isSource, writePortsOf, type Circuit, type Node } from '../circuit/circuit';
-import { largest } from '../support/collections';
+import { largest, sumOf } from '../support/collections';
 import type { Domain, Domains } from './domains';
 import type { Target } from './target';
 
@@ -96,4 +96,10 @@ export function pathTo(node: Node, timing: ClockTiming): Node[] {
   const path: Node[] = [];
   for (let step: Node | undefined = node; step; step = latestInput(step, timing)) path.push(step);
   return path.reverse();
+}
+
+/** How much of a path's delay is in cells and how much between them, and how many cells it passes. */
+export function splitPath(path: Node[], timing: ClockTiming): { logicPs: number; wirePs: number; levels: number } {
+  const cells = path.filter(({ id }) => timing.delayPs[id] > 0);
+  return { logicPs: sumOf(cells, ({ id }) => timing.delayPs[id]), wirePs: 0, levels: cells.length };
 }

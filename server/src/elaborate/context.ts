@@ -27,6 +27,7 @@ export interface ElaboratedInstance {
   unit: Unit;
   /** The values that its parent gave it. */
   overrides: Map<string, ParameterValue>;
+  scope: Scope;
 }
 
 /** What the elaboration of one design shares. */

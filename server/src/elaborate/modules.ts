@@ -27,7 +27,7 @@ export function openModule(
   const scope = new Scope(design.sharedScope, '');
   const context = outermostContext(design, instance, unit, scope, bindings);
   const given = new Map<string, ParameterValue>();
-  design.instances.push({ instance, unit, overrides: given });
+  design.instances.push({ instance, unit, overrides: given, scope });
   const recorded = new Map(
     [...overrides].map(([name, override]): [string, Override] => [
       name,

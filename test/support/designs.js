@@ -3,7 +3,8 @@ import { Sources } from '../../server/src/analysis/sources';
 import { elaborate } from '../../server/src/elaborate/elaborate';
 import { DiskFiles } from '../../server/src/project/files';
 import { DEFAULT_OPTIONS } from '../../server/src/project/options';
-import { WorkspaceIndex } from '../../server/src/project/workspaceIndex';
+import { HDL_FILE, listFiles, readForIndex, WorkspaceIndex } from '../../server/src/project/workspaceIndex';
+import { lineOf } from '../../server/src/support/source';
 
 export const inMemory = (name) => path.resolve('/design', name);
 
@@ -26,3 +27,22 @@ export function elaborated(texts, options = {}) {
   const result = elaborate(units.find((unit) => unit.name.name === options.top) ?? units.at(-1), sources);
   return { ...result, diagnostics: [...sources.allTrees().flatMap((tree) => tree.diagnostics), ...result.diagnostics] };
 }
+
+/** A folder as the editor holds it. `open` gives the sources of one file in it, with nothing configured. */
+export async function workspaceOf(folder) {
+  const files = new DiskFiles();
+  const index = new WorkspaceIndex();
+  const paths = await listFiles(path.resolve(folder), HDL_FILE);
+  for (const file of paths) index.update(file, await readForIndex(file));
+  const open = (file, options) => new Sources({ ...DEFAULT_OPTIONS, files: [file], ...options }, files, index);
+  return { paths, files, open };
+}
+
+/** Reads the listed files, and elaborates each of their modules at its default parameters. */
+export function diagnosticsOfEveryModule(sources) {
+  const modules = sources.listed.flatMap((tree) => tree.units).filter((unit) => unit.kind === 'module' && !unit.broken);
+  const found = modules.flatMap((unit) => elaborate(unit, sources).diagnostics);
+  return [...sources.allTrees().flatMap((tree) => tree.diagnostics), ...found];
+}
+
+export const describeDiagnostic = ({ code, span, message }) => `${span.file.path}:${lineOf(span)}: ${code}: ${message}`;

@@ -28,7 +28,7 @@ export interface Optimum {
 }
 
 export function optimumOf(space: MoveSpace, clock: ClockTiming, { target }: Timing): Optimum {
-  const graph = space.graph(clock.delayPs);
+  const graph = space.graph(clock);
   const { period, lags } = leastPeriod(graph);
   return { clock, graph, periodPs: Math.min(clock.periodPs, period + overheadPs(target)), lags };
 }

@@ -2,6 +2,7 @@ import { dataOf, isSource, isWiring, registersOf, type Circuit, type Node } from
 import type { Boundary } from '../project/options';
 import { createGraph, HOST, type Arc, type RetimingGraph } from '../retime/graph';
 import { append, entryOf, Partition } from '../support/collections';
+import type { ClockTiming } from '../timing/timer';
 import { layersAcross } from './layers';
 
 /** What limits the moves in a circuit. */
@@ -27,6 +28,8 @@ export interface Link {
   input: Node;
   registers: readonly Node[];
 }
+
+export type Delays = Pick<ClockTiming, 'delayPs' | 'alonePs' | 'finishPs'>;
 
 const SINK = 1;
 export const vertexOf = (node: Node): number => node.id + 2;
@@ -92,21 +95,26 @@ export class MoveSpace {
     return layers.get(this.groupOf(node)) ?? [];
   }
 
-  /** `delays` go by node id. `extra` are further constraints. */
-  graph(delays: Float64Array, extra: readonly Arc[] = []): RetimingGraph {
+  /** `extra` are further constraints. */
+  graph({ delayPs, alonePs, finishPs }: Delays, extra: readonly Arc[] = []): RetimingGraph {
     const constraints = [...extra, ...this.boundaryConstraints(), ...this.classConstraints()];
     for (let vertex = 0; vertex < this.size; vertex++) {
       const group = this.groups.find(vertex);
       if (group !== vertex) constraints.push([vertex, group, 0], [group, vertex, 0]);
     }
-    const delay = new Float64Array(this.size);
-    delay.set(delays, 2);
     const edges = this.links.map(({ from, to, registers }): Arc => [
       vertexOf(from),
       to ? vertexOf(to) : SINK,
       registers.length,
     ]);
-    return createGraph(delay, edges, constraints);
+    const graph = createGraph(new Float64Array(this.size), edges, constraints);
+    for (const node of this.circuit.nodes) {
+      const [vertex, delay] = [vertexOf(node), Math.round(delayPs[node.id])];
+      graph.delay[vertex] = delay;
+      graph.startDelay[vertex] = Math.max(0, Math.round(alonePs[node.id]) - delay);
+      graph.endDelay[vertex] = Math.round(finishPs[node.id]);
+    }
+    return graph;
   }
 
   private classConstraints(): Arc[] {

@@ -9,22 +9,18 @@ export const MAX_INDEXED_FILES = 50_000;
 const PASSED_OVER = /^(\..*|node_modules|obj_dir)$/;
 
 /** What a file may hold, found without parsing it. */
-type Role = 'defines' | 'definesMacro' | 'instantiates' | 'reachesInto';
+type Role = 'defines' | 'definesMacro' | 'instantiates' | 'reachesInto' | 'binds';
 
 const PATTERNS: Record<Role, RegExp> = {
   defines: /\b(?:module|macromodule|interface|package)\s+(?:automatic\s+|static\s+)?([a-zA-Z_][\w$]*)/g,
   definesMacro: /`define[ \t]+([a-zA-Z_][\w$]*)/g,
   instantiates: /\b([a-zA-Z_][\w$]*)(?=\s*#|\s+[a-zA-Z_\\][\w$]*\s*(?:\[[^\]\n]*\]\s*)?\()/g,
-  reachesInto: /[\w$\]]\.([a-zA-Z_][\w$]*)/g,
+  reachesInto: /(?<=[\w$\]])\.([a-zA-Z_][\w$]*)/g,
+  binds: /\bbind\s+([a-zA-Z_][\w$]*)/g,
 };
 
 export function withoutComments(text: string): string {
   return text.replace(/"(?:[^"\\\r\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, ' ');
-}
-
-/** The names that `text` uses as a step of a hierarchical path. */
-export function namesReachedIn(text: string): string[] {
-  return Array.from(withoutComments(text).matchAll(PATTERNS.reachesInto), (match) => match[1]);
 }
 
 /** Knows which file to parse for a name. */

@@ -13,6 +13,8 @@ import type { ModuleText } from './moduleText';
  */
 export interface BlindSpots {
   signals: Map<Signal, string>;
+  /** Those of `signals` that an assertion or a conditional region names: they stay by rule, not for want of a proof. */
+  pinned: Set<Signal>;
   /** Statements whose logic may be different under other parameters or defines. */
   spans: Span[];
 }
@@ -27,10 +29,13 @@ export function spanInTop({ site }: Node): Span {
 }
 
 function understoodOffsets({ bindings, unit }: Elaboration, text: ModuleText): Set<number> {
+  const resets = new Set([...bindings.guardWrites].flatMap(([register, writes]) => (register.id >= 0 ? writes : [])));
   const spans = [
     ...bindings.understood,
     ...[...bindings.reads].filter(([node]) => node.id >= 0).map(([, { syntax }]) => syntax.span),
-    ...[...bindings.writes].filter(([node]) => node.id >= 0).map(([, { target }]) => rootOf(target).span),
+    ...[...bindings.writes]
+      .filter(([node]) => node.id >= 0 || resets.has(node))
+      .map(([, { target }]) => rootOf(target).span),
     ...text.all('declaration').flatMap(({ declarators }) => declarators.map(({ span }) => span)),
     ...unit.ports.flatMap((port) => port?.span ?? []),
   ];
@@ -49,6 +54,8 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const understood = understoodOffsets(elaboration, text);
   const regions = text.conditionalRegions();
   const signals = new Map<Signal, string>();
+  const pinned = new Set<Signal>();
+  const assertions = [...text.all('skipped'), ...text.all('empty')].map(({ span }) => span);
   const doubtful: Span[] = [...regions];
   const elaborated = [...bindings.elaborated];
   const innermostAround = (span: Span): Span | undefined =>
@@ -68,11 +75,17 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
     if (!named) return;
     const isConditional = regions.some((region) => contains(region, span));
     if (!isConditional && understood.has(token.start)) return;
-    const where = isConditional
-      ? 'under an `ifdef or a translate_off'
-      : 'in code that makes no logic at these parameters';
-    for (const signal of named)
-      if (!signals.has(signal)) signals.set(signal, `it is named on line ${lineOf(span)}, ${where}`);
+    const isAsserted = assertions.some((assertion) => contains(assertion, span));
+    const where = isAsserted
+      ? 'in an assertion'
+      : isConditional
+        ? 'under an `ifdef or a translate_off'
+        : 'in code that makes no logic at these parameters';
+    for (const signal of named) {
+      const isPinned = (isAsserted || isConditional) && !pinned.has(signal);
+      if (isPinned) pinned.add(signal);
+      if (isPinned || !signals.has(signal)) signals.set(signal, `it is named on line ${lineOf(span)}, ${where}`);
+    }
     doubtful.push(span);
   });
   // Tools differ in what they make of x and z.
@@ -86,7 +99,7 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const widened = doubtful.flatMap(
     (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? [],
   );
-  return { signals, spans: [...new Set([...regions, ...widened])] };
+  return { signals, pinned, spans: [...new Set([...regions, ...widened])] };
 }
 
 function isCaseLabel(span: Span, text: ModuleText): boolean {

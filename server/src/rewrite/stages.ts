@@ -81,6 +81,19 @@ export class Stages {
     return link && this.passing.get(link)?.at(lag > 0 ? layer - lag : -1 - layer);
   }
 
+  /** How many registers stand between a kept one's source and its output. */
+  depthOf(stage: Stage): number {
+    const before = this.kept.get(stage);
+    return before ? this.depthOf(before) + 1 : 1;
+  }
+
+  /** A node that a removed register crosses. */
+  crossedBy(stage: Stage): Node {
+    if (stage.leavesAs !== undefined) return stage.source;
+    const ends = [...this.passing].flatMap(([{ to }, stages]) => (to && stages.includes(stage) ? [to] : []));
+    return ends.find((end) => this.lagOf(end) < 0) ?? stage.source;
+  }
+
   removed(): Stage[] {
     return [...this.old.values()].filter((stage) => !this.kept.has(stage));
   }

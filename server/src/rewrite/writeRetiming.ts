@@ -15,9 +15,12 @@ import { writesOf, type WrittenRegister } from './writtenRegisters';
 /** A retiming as an edit of the module's file. */
 export interface Rewrite {
   edits: TextEdit[];
-  removed: { register: Node; direction: 'forward' | 'backward' }[];
-  /** `holds` is what the register loads, in the new text's terms. */
-  added: { name: string; holds: string }[];
+  /** Each with a node that it crosses. */
+  removed: { register: Node; crossed: Node }[];
+  /** Each holds what `source` was in the old circuit, `cyclesLate` cycles before. */
+  added: { name: string; source: Node; crossed: Node; cyclesLate: number; hasEnable: boolean }[];
+  /** Signals that keep their names, but not their timing. */
+  shifted: { name: string; cyclesLate: number }[];
 }
 
 interface Replacement {
@@ -91,12 +94,27 @@ class Writer {
       edits: [...edits, ...this.declarations.finish()].filter(
         ({ start, end, text }) => this.module.text.file.text.slice(start, end) !== text,
       ),
-      removed: removed.map(({ pattern, leavesAs }) => ({
-        register: pattern.node,
-        direction: leavesAs === undefined ? 'forward' : 'backward',
+      removed: removed.map((stage) => ({ register: stage.pattern.node, crossed: stages.crossedBy(stage) })),
+      added: added.map((stage) => ({
+        name: this.nameOf(stage),
+        source: stage.source,
+        crossed: stage.crossed,
+        cyclesLate: stages.depthOf(stage) + stages.lagOf(stage.source),
+        hasEnable: stage.pattern.resets.includes(undefined),
       })),
-      added: added.map((stage) => ({ name: this.nameOf(stage), holds: this.loadOf(stage) })),
+      shifted: this.shiftedSignals(),
     };
+  }
+
+  private shiftedSignals(): Rewrite['shifted'] {
+    const nets = [...new Set(this.module.space.links.map(({ from }) => from))].flatMap((node) => {
+      const root = this.module.rootAt(node);
+      const name = root?.kind === 'net' ? root.signal.name : root && this.wires.get(root);
+      const wasRegister = root?.kind === 'load' && name === root.register.signal.name;
+      const cyclesLate = this.stages.lagOf(node) - Number(wasRegister);
+      return name !== undefined && (root?.kind === 'net' || wasRegister) ? [{ name, cyclesLate }] : [];
+    });
+    return nets.filter(({ cyclesLate }) => cyclesLate !== 0);
   }
 
   private rootOf({ source }: Pick<Stage, 'source'>): Root {
@@ -107,11 +125,7 @@ class Writer {
 
   private nameOf(stage: Stage): string {
     if (stage.origin === 'old') return stage.pattern.signal.name;
-    return entryOf(this.stageNames, stage, () => {
-      let depth = 1;
-      for (let before = this.stages.kept.get(stage); before; before = this.stages.kept.get(before)) depth++;
-      return this.names.stage(this.rootOf(stage), depth);
-    });
+    return entryOf(this.stageNames, stage, () => this.names.stage(this.rootOf(stage), this.stages.depthOf(stage)));
   }
 
   /** What a register loads needs a name of its own once anything but one register reads it. */

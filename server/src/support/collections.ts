@@ -1,5 +1,9 @@
 /** The entry for `key`, made on first use. */
-export function entryOf<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+export function entryOf<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: () => NoInfer<V>,
+): V {
   let value = map.get(key);
   if (value === undefined) map.set(key, (value = make()));
   return value;
@@ -51,4 +55,10 @@ export class Partition {
     const [rootA, rootB] = [this.find(a), this.find(b)];
     this.parent[Math.max(rootA, rootB)] = Math.min(rootA, rootB);
   }
+}
+
+/** A value that is worked out on first use. */
+export function lazy<T>(make: () => T): () => T {
+  let made: { value: T } | undefined;
+  return () => (made ??= { value: make() }).value;
 }

@@ -1,0 +1,18 @@
+// Bundles each program with all that it uses, so that a user installs nothing else.
+import { build } from 'esbuild';
+import fs from 'node:fs';
+import path from 'node:path';
+
+const root = path.join(import.meta.dirname, '..');
+const common = { absWorkingDir: root, bundle: true, logLevel: 'warning', legalComments: 'linked' };
+const forNode = { ...common, platform: 'node', format: 'cjs', target: 'node20' };
+
+await Promise.all([
+  build({
+    ...forNode,
+    entryPoints: ['server/src/cli/main.ts'],
+    outfile: 'dist/cli.cjs',
+    banner: { js: '#!/usr/bin/env node' },
+  }),
+]);
+fs.chmodSync(path.join(root, 'dist', 'cli.cjs'), 0o755);

@@ -1,0 +1,140 @@
+import type { Elaboration } from '../../elaborate/elaborate';
+import { neighboursOf, parametersOf } from '../../elaborate/parameters';
+import { groupBy } from '../../support/collections';
+import { severityOf, type Diagnostic } from '../../support/diagnostics';
+import { lineOf, textOf } from '../../support/source';
+import type { Unit } from '../../syntax/ast';
+import { findDifference } from '../../verify/equivalence';
+import type { Design } from '../design';
+import { changeText } from '../figures';
+import type { ModuleAnalysis } from '../moduleAnalysis';
+import { describeParameters, keyOf, NO_PARAMETERS, type Parameters } from '../parameters';
+import type { Draft } from './draft';
+
+/** Circuit nodes that may be spent on parameter values which nobody uses yet. */
+const VARIATION_BUDGET = 40_000;
+const MAX_TOGGLED_MACROS = 8;
+
+/** Undefined when `after` is proved to stand in the right relation to `before`; otherwise where the proof stopped. */
+export type Comparison = (before: ModuleAnalysis, after: ModuleAnalysis) => string | undefined;
+
+export const behavesAlike: Comparison = (before, after) => findDifference(before.circuit, after.circuit);
+
+/** Why an edit must not be offered; undefined once it has been proved right. */
+export function findFault(draft: Draft, compare: Comparison = behavesAlike): string | undefined {
+  const { before, after, edited } = draft;
+  for (const unit of edited) {
+    const own = [before, ...before.descendants()].filter((module) => module.unit === unit);
+    const used = before.design.hierarchy.usesOf(unit).map(({ parameters }) => before.design.module(unit, parameters));
+    const required = new Set([...own, ...used]);
+    for (const module of required) {
+      const fault = faultAt(module, after.design, compare, true);
+      if (fault) return module === before ? fault : `${fault}${atParameters(module)}`;
+    }
+    const [base] = required;
+    for (const module of variationsOf(base).filter((each) => !required.has(each))) {
+      const fault = faultAt(module, after.design, compare, false);
+      if (fault) return `${fault}${atParameters(module)}`;
+    }
+    for (const [condition, defines] of otherDefinesFor(unit, before.design)) {
+      const module = base.in(before.design.withOptions({ defines }));
+      const fault = module && faultAt(module, after.design.withOptions({ defines }), compare, false);
+      if (fault) return `${fault}, ${condition}`;
+    }
+  }
+  return undefined;
+}
+
+function atParameters({ parameters, name }: ModuleAnalysis): string {
+  const values = Object.entries(describeParameters(parameters)).map((entry) => entry.join(' = '));
+  return values.length > 0 ? `, in '${name}' at ${values.join(', ')}` : `, in '${name}'`;
+}
+
+/** Where the old text does not work either, only a version that is `required` is a fault. */
+function faultAt(old: ModuleAnalysis, design: Design, compare: Comparison, required: boolean): string | undefined {
+  const [oldFault] = old.faults();
+  if (oldFault) return required ? `line ${lineOf(oldFault.span)} cannot be read: ${sentence(oldFault)}` : undefined;
+  const edited = old.in(design);
+  if (!edited) return 'the module is gone from the new text';
+  const known = groupBy(diagnosticsOf(old), ({ code }) => code);
+  const fresh = [...groupBy(diagnosticsOf(edited), ({ code }) => code)].find(
+    ([code, found]) => found.length > (known.get(code)?.length ?? 0),
+  );
+  if (!fresh) return compare(old, edited);
+  // An edit that needs a parameter in some range stops elaboration outside it, by naming a module that does not exist.
+  if (!required && fresh[0] === 'black-box') return undefined;
+  return `the new text brings a ${severityOf[fresh[0]] === 'error' ? 'fault' : 'warning'}: ${sentence(fresh[1][0])}`;
+}
+
+const sentence = ({ message }: Diagnostic): string => message.replace(/\.$/, '');
+
+const diagnosticsOf = (module: ModuleAnalysis): Diagnostic[] => [
+  ...module.unit.tree.diagnostics,
+  ...module.elaboration().diagnostics,
+];
+
+/** `[W-1:0]` at W = 0 is legal, and two bits wide, but nobody means it. */
+function hasNegativeBound({ bindings }: Elaboration): boolean {
+  return bindings.signals.some(({ type }) => {
+    for (let { shape } = type; shape.kind === 'array'; shape = shape.element.shape)
+      if (Math.min(shape.left, shape.right) < 0) return true;
+    return false;
+  });
+}
+
+/** The module at its defaults, and with each parameter in turn a little off, as far as the budget goes. */
+function variationsOf(base: ModuleAnalysis): ModuleAnalysis[] {
+  const neighbours = [...parametersOf(base.elaboration())].map(([name, value]) =>
+    neighboursOf(value).map((other): Parameters => new Map([...base.parameters, [name, other]])),
+  );
+  // Every parameter gets its first turn before any gets its second.
+  const turns = [0, 1, 2].flatMap((turn) => neighbours.flatMap((sets) => sets.slice(turn, turn + 1)));
+  const affordable = Math.max(3, Math.floor(VARIATION_BUDGET / base.circuit.nodes.length));
+  return [NO_PARAMETERS, ...turns]
+    .filter((parameters) => keyOf(parameters) !== keyOf(base.parameters))
+    .slice(0, affordable)
+    .map((parameters) => base.design.module(base.unit, parameters))
+    .filter((module) => hasNegativeBound(base.elaboration()) || !hasNegativeBound(module.elaboration()));
+}
+
+/** The defines with each macro that the module tests turned the other way. */
+function otherDefinesFor(unit: Unit, { sources }: Design): [condition: string, defines: Record<string, string>][] {
+  const tested = Array.from(textOf(unit.span).matchAll(/`(?:ifn?def|elsif)\s+(\w+)/g), ([, name]) => name);
+  const { defines } = sources.options;
+  return [...new Set(tested)]
+    .filter((name) => name !== 'SYNTHESIS')
+    .slice(0, MAX_TOGGLED_MACROS)
+    .map((name) =>
+      Object.hasOwn(defines, name)
+        ? [`without ${name}`, Object.fromEntries(Object.entries(defines).filter(([other]) => other !== name))]
+        : [`with ${name} defined`, { ...defines, [name]: '1' }],
+    );
+}
+
+/** The first clock of a module that an edit makes slower than both what it was and what it has to be. */
+export function slowedClock(before: ModuleAnalysis, after: ModuleAnalysis): string | undefined {
+  const { target } = before.design;
+  for (const clock of after.timing().clocks) {
+    const old = before.timing().clocks.find(({ domain }) => domain.name === clock.domain.name);
+    const allowedPs = old && Math.max(old.periodPs * (1 + target.noise / 2), before.requiredPs(old) ?? 0);
+    if (old && allowedPs !== undefined && clock.periodPs > allowedPs)
+      return `it would slow '${before.name}' (${changeText(old.periodPs, clock.periodPs, target)})`;
+  }
+  return undefined;
+}
+
+/** Why the modules that use the edited ones would pay for the edit; undefined if none does. */
+export function findSlowedParent({ before, after, edited }: Draft): string | undefined {
+  const { design } = before;
+  const parents = edited
+    .flatMap((unit) => design.hierarchy.usesOf(unit))
+    .filter(({ isInTestBench }) => !isInTestBench)
+    .map(({ parent, parentParameters }) => design.module(parent, parentParameters));
+  const judged = new Set([before, ...before.descendants()].map(({ unit }) => unit));
+  for (const parent of new Set(parents.filter(({ unit }) => !judged.has(unit)))) {
+    const changed = parent.in(after.design);
+    const fault = changed && slowedClock(parent, changed);
+    if (fault) return fault;
+  }
+  return undefined;
+}

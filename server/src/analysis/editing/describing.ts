@@ -1,0 +1,58 @@
+import { fullName, isWiring, type Node } from '../../circuit/circuit';
+import { vertexOf } from '../../moves/moveSpace';
+import type { Move, NewRegister } from '../../protocol/edits';
+import type { Plan } from '../../rewrite/planner';
+import { groupBy, Partition } from '../../support/collections';
+import { textOf } from '../../support/source';
+import { abridged, counted, listed, quoted } from '../../support/wording';
+import { placeOf } from '../figures';
+import type { ModuleAnalysis } from '../moduleAnalysis';
+import { describeNode } from '../paths';
+
+function lateness(cycles: number, hasEnable: boolean): string {
+  if (cycles === 0) return 'in the same cycle';
+  const count = counted(Math.abs(cycles), hasEnable ? 'enabled cycle' : 'cycle').replace(/^1 /, 'one ');
+  return `${count} ${cycles > 0 ? 'late' : 'early'}`;
+}
+
+export function newRegistersOf(module: ModuleAnalysis, { added }: Plan): NewRegister[] {
+  return added.map(({ name, source, cyclesLate, hasEnable }) => {
+    const root = module.editable().rootAt(source);
+    const span = root?.kind === 'load' ? root.register.load.value.span : source.site.span;
+    const value = root?.kind === 'net' ? root.signal.name : abridged(textOf(span));
+    return { name, module: module.name, meaning: `\`${value}\`, ${lateness(cyclesLate, hasEnable)}` };
+  });
+}
+
+/** One for each operator that registers cross. Copies of one piece of text count once. */
+export function movesOf(module: ModuleAnalysis, { lags, added, removed }: Plan): Move[] {
+  const lagOf = (node: Node): number => lags[vertexOf(node)];
+  const { space } = module.editable();
+  const regions = new Partition(lags.length);
+  for (const { from, to } of space.links)
+    if (to && lagOf(from) * lagOf(to) > 0) regions.join(vertexOf(from), vertexOf(to));
+  const regionOf = (node: Node): number => regions.find(vertexOf(node));
+  const [gone, brought] = [removed.map((each) => ({ ...each, name: fullName(each.register) ?? '' })), added].map(
+    (list) => groupBy<number, { name: string; crossed: Node }>(list, ({ crossed }) => regionOf(crossed)),
+  );
+  const crossed = module.circuit.nodes.filter((node) => lagOf(node) !== 0 && node.site.operator && !isWiring(node));
+  return crossed.map((node) => {
+    const [from, to] = [gone, brought].map((names) => [...new Set(names.get(regionOf(node))?.map(({ name }) => name))]);
+    const place = placeOf(node.site.operator?.at ?? node.site.span);
+    return { across: describeNode(node), place, node: node.id, lag: lagOf(node), from, to };
+  });
+}
+
+/** What a person who knows the old waveforms has to be told. */
+export function shiftNotesOn({ shifted }: Plan): string[] {
+  return [...groupBy(shifted, ({ cyclesLate }) => cyclesLate)].map(
+    ([cycles, signals]) =>
+      `${listed(
+        signals.map(({ name }) => quoted(name)),
+        6,
+      )} ${signals.length === 1 ? 'keeps its name, but now comes' : 'keep their names, but now come'} ` +
+      `${lateness(cycles, false)
+        .replace(/late$/, 'later')
+        .replace(/early$/, 'earlier')}.`,
+  );
+}

@@ -1,0 +1,49 @@
+import { fullName, registerOf, registersOf } from '../../circuit/circuit';
+import type { Outcome } from '../../protocol/edits';
+import { listed, quoted } from '../../support/wording';
+import { timeText } from '../figures';
+import type { ModuleAnalysis } from '../moduleAnalysis';
+import { findSlowedParent } from './checking';
+import { proposalOf, refusal, type Draft } from './draft';
+
+/** The longest way from each input to a register, beyond what a bare wire takes. */
+function logicAtInputsPs({ circuit, timing, design: { target } }: ModuleAnalysis): Map<string, number> {
+  return new Map(
+    circuit.inputs.map(({ id, name = '' }) => [
+      name,
+      Math.max(0, ...timing().clocks.map(({ remainingPs }) => remainingPs[id] - target.setupPs)),
+    ]),
+  );
+}
+
+function inputNotes({ before, after }: Draft): string[] {
+  const marginPs = before.timing().periodPs / 10;
+  const old = logicAtInputsPs(before);
+  const longer = [...logicAtInputsPs(after)].filter(([name, ps]) => ps > (old.get(name) ?? Infinity) + marginPs);
+  if (longer.length === 0) return [];
+  const most = timeText(Math.max(...longer.map(([, ps]) => ps)), after.design.target);
+  return [
+    `Up to ${most} of logic now stands between ${listed(longer.map(([name]) => quoted(name)))} and the first register.`,
+  ];
+}
+
+function powerUpNotes({ after, newRegisters }: Draft): string[] {
+  const names = new Set(newRegisters.map(({ name }) => name));
+  const fresh = registersOf(after.circuit).filter(({ name = '' }) => names.has(name));
+  const hasNoneOfItsOwn = registersOf(after.circuit).some((node) => registerOf(node).initial === undefined);
+  const started = fresh
+    .filter((node) => (registerOf(node).initial ?? 0n) !== 0n)
+    .map((node) => quoted(fullName(node) ?? ''));
+  if (started.length === 0 || !hasNoneOfItsOwn) return [];
+  return [
+    `${listed(started)} ${started.length === 1 ? 'gets an initial value' : 'get initial values'}, ` +
+      'on the assumption that registers with none power up as zero.',
+  ];
+}
+
+/** Makes a proved draft a proposal, unless a module that uses it would pay for it. */
+export function finish(draft: Draft, title: string): Outcome {
+  const slowed = findSlowedParent(draft);
+  if (slowed) return refusal(`An edit was found, but withdrawn because ${slowed}.`);
+  return proposalOf({ ...draft, notes: [...inputNotes(draft), ...powerUpNotes(draft), ...draft.notes] }, title);
+}

@@ -1,0 +1,81 @@
+import { consumersOf, isSource, isWiring, type Node } from '../../circuit/circuit';
+import type { Direction, EditRequest, Offer, Outcome } from '../../protocol/edits';
+import { InputError } from '../../project/files';
+import { entryOf } from '../../support/collections';
+import type { ModuleAnalysis } from '../moduleAnalysis';
+import { describeNode } from '../paths';
+import { setPin } from './pinning';
+import { longestPathAt, retimeHere } from './retimeHere';
+import { retimeModule } from './retimeModule';
+import { takeSteps } from './stepping';
+
+/** Operators to step across that are offered on each side of a register. */
+const MAX_STEPS_OFFERED = 3;
+
+const outcomes = new WeakMap<ModuleAnalysis, Map<string, Outcome>>();
+
+/** Writes, checks and times an edit. The answer is kept for as long as `module` is. */
+export function propose(module: ModuleAnalysis, request: EditRequest): Outcome {
+  const known = entryOf(outcomes, module, () => new Map<string, Outcome>());
+  return entryOf(known, JSON.stringify(request), () => work(module, request));
+}
+
+function work(module: ModuleAnalysis, request: EditRequest): Outcome {
+  const nodeAt = (id: number): Node => {
+    const node = id >= 0 ? module.circuit.nodes.at(id) : undefined;
+    if (!node) throw new InputError(`'${module.name}' has no node ${id}.`);
+    return node;
+  };
+  switch (request.kind) {
+    case 'retime':
+      return retimeModule(module, request);
+    case 'here':
+      return retimeHere(module, nodeAt(request.node));
+    case 'steps':
+      return takeSteps(
+        module,
+        request.steps.map(({ node, direction }) => ({ node: nodeAt(node), direction })),
+      );
+    case 'pin':
+    case 'release':
+      return setPin(module, nodeAt(request.node), request.kind);
+  }
+}
+
+/** The operators that a register would cross first. */
+function operatorsBeside(register: Node, direction: Direction, module: ModuleAnalysis): Node[] {
+  const consumers = direction === 'forward' ? consumersOf(module.circuit) : undefined;
+  const reached = new Set(consumers?.[register.id] ?? register.inputs.slice(0, 1));
+  for (const node of reached)
+    if (isWiring(node)) for (const next of consumers?.[node.id] ?? node.inputs) reached.add(next);
+  return [...reached].filter((node) => node.site.operator && !isWiring(node) && !isSource(node));
+}
+
+/** What can be asked for at a node. Nothing is worked out yet, so any of these may still be refused. */
+export function offersAt(module: ModuleAnalysis, node: Node): Offer[] {
+  const offers: Offer[] = [];
+  if (longestPathAt(module, node))
+    offers.push({ title: 'Retime here', request: { kind: 'here', node: node.id }, role: 'fix' });
+  offers.push({ title: 'Retime module', request: { kind: 'retime' }, role: 'fix' });
+  for (const direction of ['forward', 'backward'] as const) {
+    const operators =
+      node.op === 'register' ? operatorsBeside(node, direction, module) : node.site.operator ? [node] : [];
+    for (const operator of operators.slice(0, MAX_STEPS_OFFERED))
+      offers.push({
+        title: `Move a register ${direction} across '${describeNode(operator)}'`,
+        request: { kind: 'steps', steps: [{ node: operator.id, direction }] },
+        role: 'refactoring',
+      });
+  }
+  if (node.op === 'register') {
+    const kind = module.pins().has(node) ? 'release' : 'pin';
+    const title = `${kind === 'pin' ? 'Pin' : 'Release'} '${describeNode(node)}'`;
+    offers.push({ title, request: { kind, node: node.id }, role: 'fix' });
+  }
+  offers.push({
+    title: 'Use fewer registers',
+    request: { kind: 'retime', minimize: 'registers' },
+    role: 'refactoring',
+  });
+  return offers;
+}

@@ -1,0 +1,110 @@
+import { fullName, isSource, type Node } from '../circuit/circuit';
+import { legalMoves, optimumOf, type Loop, type Optimum } from '../moves/bounds';
+import type { Limit } from '../protocol/report';
+import { Arrivals } from '../retime/arrivals';
+import { groupBy, largest } from '../support/collections';
+import { lineOf } from '../support/source';
+import { counted, listed, quoted } from '../support/wording';
+import { overheadPs } from '../timing/target';
+import { vertexOf } from '../moves/moveSpace';
+import { timeText } from './figures';
+import type { ModuleAnalysis } from './moduleAnalysis';
+import { describeNode, pathOf } from './paths';
+
+/** With the nodes that it is about. */
+export type FoundLimit = Limit & { nodes: Node[] };
+
+/** A bound this close to the least period explains it: operators cannot be cut, so none is met exactly. */
+const CLOSE = 0.85;
+
+/** What stops a clock from going faster than its least period. */
+export function limitOf(module: ModuleAnalysis, optimum: Optimum = module.optimum()): FoundLimit {
+  const { target } = module.design;
+  const loop = module.loops()[module.optima().indexOf(optimum)];
+  if (loop && loop.boundPs >= CLOSE * optimum.periodPs) return loopLimit(loop, module);
+  const slowest = largest(module.circuit.nodes, ({ id }) => optimum.clock.alonePs[id]);
+  const alonePs = slowest ? optimum.clock.alonePs[slowest.id] : 0;
+  const operator = slowest && alonePs > 0 && alonePs + overheadPs(target) >= (1 - target.noise) * optimum.periodPs;
+  if (!operator) return pinLimit(module, optimum) ?? latencyLimit(module, optimum, loop);
+  return {
+    kind: 'operator',
+    message:
+      `The operator '${describeNode(slowest)}' on line ${lineOf(slowest.site.operator?.at ?? slowest.site.span)} ` +
+      `takes ${timeText(alonePs, target)} by itself, and no register can stand inside it.`,
+    nodes: [slowest],
+  };
+}
+
+function loopLimit({ nodes, delayPs, registers }: Loop, { design: { target } }: ModuleAnalysis): FoundLimit {
+  const start = Math.max(0, nodes.findIndex(isSource));
+  const names = [...nodes.slice(start), ...nodes.slice(0, start)].flatMap((node) => fullName(node) ?? []);
+  return {
+    kind: 'loop',
+    message:
+      `The feedback loop through ${listed([...new Set(names)].map(quoted))} has ${timeText(delayPs, target)} of logic ` +
+      `and ${counted(registers, 'register')}. Moving registers never changes how many a loop has.`,
+    nodes,
+  };
+}
+
+/** The pinned registers that would move if they could, where that would pay. */
+function pinLimit(module: ModuleAnalysis, { clock, periodPs }: Optimum): FoundLimit | undefined {
+  const { target, boundary } = module.design;
+  const timing = module.timing();
+  const pins = module.pins();
+  if (![...pins.keys()].some(({ op }) => op === 'register')) return undefined;
+  const space = legalMoves(timing, new Map(), boundary);
+  const free = optimumOf(space, clock, timing);
+  if (free.periodPs > periodPs * (1 - Math.max(target.noise, 0.05))) return undefined;
+  const moved = space.links
+    .filter(({ from, to }) => free.lags[vertexOf(from)] !== 0 || (to && free.lags[vertexOf(to)] !== 0))
+    .flatMap(({ registers }) => registers.filter((register) => pins.has(register)));
+  const critical = clock.endpoints.length > 0 ? pathOf(clock.endpoints[0], clock) : [];
+  const nodes = [...new Set([...critical.filter((node) => moved.includes(node)), ...moved])];
+  if (nodes.length === 0) return undefined;
+  return {
+    kind: 'pinned',
+    message:
+      `'${fullName(nodes[0])}' has to stay, as ${pins.get(nodes[0])}. ` +
+      `With no register pinned, ${timeText(free.periodPs, target)} would be in reach.`,
+    nodes,
+  };
+}
+
+function latencyLimit(module: ModuleAnalysis, { graph, lags, clock }: Optimum, loop: Loop | undefined): FoundLimit {
+  const { target } = module.design;
+  const arrivals = new Arrivals(graph);
+  arrivals.update(lags);
+  const worst = largest(module.circuit.nodes, (node) => arrivals.time[vertexOf(node)]);
+  if (!worst || arrivals.time[vertexOf(worst)] === 0)
+    return { kind: 'latency', message: 'There is no logic between its registers and ports.', nodes: [] };
+  const [start, end] = (['from', 'to'] as const).map((side) => anchorOf(worst, side, module, lags));
+  const between = start && end && start !== end ? ` between '${fullName(start)}' and '${fullName(end)}'` : '';
+  const floorPs = Math.max(loop?.boundPs ?? 0, clock.alonePs.reduce((a, b) => Math.max(a, b)) + overheadPs(target));
+  return {
+    kind: 'latency',
+    message:
+      `There are too few registers that can move for the logic${between}. ` +
+      `With more pipeline stages, about ${timeText(floorPs, target)} would be in reach.`,
+    nodes: [start, worst, end].flatMap((node) => node ?? []),
+  };
+}
+
+/** The port or fixed register that the fewest registers separate from `node`, on one side of it. */
+function anchorOf(node: Node, side: 'from' | 'to', module: ModuleAnalysis, lags: Int32Array): Node | undefined {
+  const linksAt = groupBy(module.space().links, (link) => link[side === 'from' ? 'to' : 'from']);
+  const lagOf = (each: Node | undefined): number => (each ? lags[vertexOf(each)] : 0);
+  const seen = new Set([node]);
+  const queues: Node[][] = [[node]];
+  for (let distance = 0; distance < queues.length; distance++)
+    for (const current of queues[distance] ?? []) {
+      if (side === 'from' ? isSource(current) : current.op === 'output') return current;
+      for (const link of linksAt.get(current) ?? []) {
+        const next = link[side];
+        if (!next || seen.has(next)) continue;
+        seen.add(next);
+        (queues[distance + link.registers.length + lagOf(link.to) - lagOf(link.from)] ??= []).push(next);
+      }
+    }
+  return undefined;
+}

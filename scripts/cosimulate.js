@@ -27,7 +27,8 @@ const { values, positionals } = parseArgs({
     idle: list(),
   },
 });
-const pairs = (texts, read = String) => texts.map((text) => text.split('=')).map(([name, value = '1']) => [name, read(value)]);
+const pairs = (texts, read = String) =>
+  texts.map((text) => text.split('=')).map(([name, value = '1']) => [name, read(value)]);
 
 const design = {
   files: positionals.map((file) => path.resolve(file)),
@@ -38,8 +39,11 @@ const design = {
 const sources = new Sources({ ...DEFAULT_OPTIONS, ...design }, new DiskFiles(), new WorkspaceIndex());
 const unit = sources.listed.flatMap((tree) => tree.units).find(({ name }) => name.name === values.top);
 if (!unit) throw new Error('Name a module of these files with --top.');
-const { circuit, diagnostics } = elaborate(unit, sources, { parameters: new Map(pairs(values.parameter, parameterFromText)) });
-for (const each of [...sources.allTrees().flatMap((tree) => tree.diagnostics), ...diagnostics]) console.log(describeDiagnostic(each));
+const { circuit, diagnostics } = elaborate(unit, sources, {
+  parameters: new Map(pairs(values.parameter, parameterFromText)),
+});
+for (const each of [...sources.allTrees().flatMap((tree) => tree.diagnostics), ...diagnostics])
+  console.log(describeDiagnostic(each));
 
 const { comparedBits, unknownBits, differences } = cosimulate(circuit, {
   ...design,

@@ -20,7 +20,9 @@ for (const folder of positionals) {
     try {
       const diagnostics = diagnosticsOfEveryModule(workspace.open(file));
       codes = diagnostics.filter(({ span }) => span.file.path === file).map(({ code }) => code);
-      for (const line of diagnostics.filter(({ code }) => values.show.split(',').includes(code)).map(describeDiagnostic))
+      for (const line of diagnostics
+        .filter(({ code }) => values.show.split(',').includes(code))
+        .map(describeDiagnostic))
         if (!shown.has(line) && shown.add(line)) console.log(line);
     } catch (error) {
       console.log(`${file}: crash: ${error.stack}`);

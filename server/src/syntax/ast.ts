@@ -93,7 +93,7 @@ export type DataType = { signed?: boolean; packed: Dimension[] } & (
   | (Syntax<'builtinType'> & { /** Absent for an implicit type. */ keyword?: string })
   | (Syntax<'namedType'> & { name: Name; /** The modport, when the name is an interface's. */ member?: string })
   | (Syntax<'enumType'> & { base?: DataType; members: Declarator[] })
-  | (Syntax<'structType'> & { union: boolean; fields: Declaration[] })
+  | (Syntax<'structType'> & { union: boolean; tagged?: boolean; fields: Declaration[] })
   | (Syntax<'typeOf'> & { operand: Expression })
 );
 
@@ -135,7 +135,13 @@ export interface Event {
 }
 
 export type Block = Syntax<'block'> & { label?: string; declarations: Local[]; statements: Statement[] };
-export type If = Syntax<'if'> & { condition: Expression; then: Statement; else?: Statement };
+export type If = Syntax<'if'> & {
+  condition: Expression;
+  then: Statement;
+  else?: Statement;
+  /** `unique` or `priority`: the author states that some condition of the chain always holds. */
+  full?: boolean;
+};
 export type Case<Body> = {
   keyword: string;
   inside: boolean;
@@ -172,7 +178,13 @@ export type Statement =
   /** A null statement or an assertion. */
   | Syntax<'empty'>;
 
-export type Import = Syntax<'import'> & { names: { package: Identifier; name?: string }[] };
+export type Import = Syntax<'import'> & {
+  names: { package: Identifier; name?: string }[];
+  /** An `export`: the package passes on what it imports. */
+  exports?: boolean;
+  /** What a DPI import or a typedef of a class declares, for simulation only. */
+  declares?: string;
+};
 export type Local = Declaration | Import;
 
 export interface Subroutine extends Syntax<'subroutine'> {
@@ -206,6 +218,12 @@ export type GenerateBlock = Syntax<'generateBlock'> & {
 };
 export type GenerateFor = Syntax<'generateFor'> & LoopHeader & { body: GenerateBlock };
 
+export interface Modport {
+  name: string;
+  /** `value` is the expression of `.name(value)`. */
+  ports: { name: Identifier; direction: Direction; value?: Expression }[];
+}
+
 export type Item =
   | Local
   | Subroutine
@@ -220,8 +238,9 @@ export type Item =
   | (Syntax<'generateCase'> & Case<GenerateBlock>)
   | GenerateFor
   | (Syntax<'unsupportedItem'> & { construct: string })
+  | (Syntax<'modports'> & { modports: Modport[] })
   /** Simulation-only: an assertion, a `specify` block, a class. */
-  | Syntax<'skipped'>;
+  | (Syntax<'skipped'> & { declares?: string });
 
 /** A module, an interface or a package. */
 export interface Unit extends Syntax<'module' | 'interface' | 'package'> {

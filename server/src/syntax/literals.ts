@@ -1,13 +1,31 @@
+import { SourceError } from '../support/diagnostics';
+import { LIMITS } from '../support/limits';
 import type { Span } from '../support/source';
 import type { NumberLiteral } from './ast';
 
 const BITS_PER_DIGIT: Record<string, number> = { b: 1, o: 3, h: 4 };
+const DIGITS: Record<string, RegExp> = { b: /^[01xz]+$/, o: /^[0-7xz]+$/, d: /^(\d+|x|z)$/, h: /^[\da-fxz]+$/ };
 const INTEGER_WIDTH = 32;
 
 const ones = (width: number): bigint => (1n << BigInt(width)) - 1n;
 const bitLength = (value: bigint): number => value.toString(2).length;
 
+/** It is refused for its width, so its digits are never converted. */
+function oversized(span: Span, digits: string): NumberLiteral {
+  return {
+    kind: 'number',
+    span,
+    width: digits.length,
+    sizing: 'sized',
+    signed: false,
+    value: 0n,
+    xBits: 0n,
+    zBits: 0n,
+  };
+}
+
 export function decimalLiteral(span: Span, digits: string): NumberLiteral {
+  if (digits.length > LIMITS.width) return oversized(span, digits);
   const value = BigInt(digits.replaceAll('_', ''));
   // A literal too large for an integer keeps its value and stays positive.
   const width = Math.max(INTEGER_WIDTH, bitLength(value) + 1);
@@ -37,6 +55,8 @@ export function basedLiteral(span: Span, size: string | undefined, text: string)
   const signed = spelling.startsWith('s');
   const base = spelling[signed ? 1 : 0];
   const digits = spelling.slice(signed ? 2 : 1) || '0';
+  if (digits.length > LIMITS.width) return oversized(span, digits);
+  if (!DIGITS[base].test(digits)) throw new SourceError('syntax', span, `This number has a digit that its base lacks.`);
   const isDecimal = base === 'd' && /^\d/.test(digits);
   const digitWidth = BITS_PER_DIGIT[base] ?? 1;
   const parse = (plain: string): bigint => BigInt((isDecimal ? '' : ({ o: '0o', h: '0x' }[base] ?? '0b')) + plain);
@@ -47,7 +67,7 @@ export function basedLiteral(span: Span, size: string | undefined, text: string)
   const bitsOf = (mark: string): bigint => {
     if (!digits.includes(mark)) return 0n;
     const marked = parse([...digits].map((digit) => (digit === mark ? ones(digitWidth).toString(16) : '0')).join(''));
-    const padding = digits[0] === mark ? ones(Math.min(width, 1 << 24)) & ~ones(digits.length * digitWidth) : 0n;
+    const padding = digits[0] === mark ? ones(Math.min(width, LIMITS.width)) & ~ones(digits.length * digitWidth) : 0n;
     return fit(marked | padding);
   };
   const sizing = size ? 'sized' : 'unsized';

@@ -1,6 +1,8 @@
 import { SourceError } from '../support/diagnostics';
+import { LIMITS, pastLimit } from '../support/limits';
+import type { Span } from '../support/source';
 import { lex } from './lexer';
-import { Comment, Continuation, MacroOperator, spanOf, Word, type Token } from './tokens';
+import { Comment, Continuation, Directive, MacroOperator, spanOf, Word, type Token } from './tokens';
 
 export interface Macro {
   /** Absent for a macro that takes no argument list. */
@@ -27,8 +29,8 @@ export function readArguments(opener: Token, next: () => Token | undefined): { v
 }
 
 /** `rest` is what follows the macro's name in its `define`. */
-export function defineMacro(name: Token, rest: Token[]): Macro {
-  if (rest[0]?.image !== '(' || !touches(name, rest[0])) return { body: rest };
+export function defineMacro(rest: Token[]): Macro {
+  if (rest[0]?.image !== '(' || rest[0].spaced) return { body: rest };
   let taken = 1;
   const { values } = readArguments(rest[0], () => rest[taken++]);
   const parameters = values
@@ -37,12 +39,12 @@ export function defineMacro(name: Token, rest: Token[]): Macro {
   return { parameters, body: rest.slice(taken) };
 }
 
-function touches(left: Token, right: Token): boolean {
-  return left.startOffset + left.image.length === right.startOffset;
+export function expansionTooLarge(span: Span): SourceError {
+  return pastLimit('expandedTokens', span, 'Macros and includes expand to more than # tokens.');
 }
 
 /** The macro's body with its arguments put in. Tokens of the body itself point at `use`. */
-export function instantiate(macro: Macro, use: Token, values: Token[][]): Token[] {
+export function instantiate(macro: Macro, use: Token, values: Token[][], macros: ReadonlyMap<string, Macro>): Token[] {
   const parameters = macro.parameters ?? [];
   const fail = (problem: string): never => {
     throw new SourceError('preprocessor', spanOf(use), `Macro ${use.image} ${problem}.`);
@@ -55,39 +57,53 @@ export function instantiate(macro: Macro, use: Token, values: Token[][]): Token[
       return [name, given?.length ? given : (fallback?.map(atUse) ?? given ?? fail(`needs a value for '${name}'`))];
     }),
   );
-  const substitute = (each: Token): Token[] =>
-    (each.tokenType === Word && actual.get(each.image)?.map((copy) => ({ ...copy }))) || [atUse(each)];
-  const relex = (text: string): Token[] => lex(use.file, text).map(atUse);
 
-  const result: Token[] = [];
-  const { body } = macro;
-  for (let index = 0; index < body.length; index++) {
-    if (body[index].image === '`"') {
-      const length = body.slice(index + 1).findIndex((each) => each.image === '`"');
-      if (length < 0) fail('has an unclosed `" quote');
-      const quoted = spell(body.slice(index + 1, index + 1 + length), (each) => spell(substitute(each)));
-      result.push(...relex(JSON.stringify(quoted)));
-      index += length + 1;
-    } else if (body[index + 1]?.image === '``' || body[index].image === '``') {
-      // Pasting is textual, so the whole unbroken run is spelled out and read again.
-      const start = index;
-      while (index + 1 < body.length && isPasted(body[index], body[index + 1])) index++;
-      const before = start > 0 && result.length > 0 && touches(body[start - 1], body[start]) ? result.splice(-1) : [];
-      result.push(...relex(spell(before) + spell(body.slice(start, index + 1), (each) => spell(substitute(each)))));
-    } else result.push(...substitute(body[index]));
+  const tokens: Token[] = [];
+  let isTextual = false;
+  let spaced = false;
+  macro.body.forEach((each, index) => {
+    spaced ||= each.spaced && index > 0;
+    const isDirective = each.tokenType === Directive;
+    const given = actual.get(isDirective ? each.image.slice(1) : each.image);
+    isTextual ||= each.tokenType === MacroOperator || (given && (isDirective || tokens.at(-1)?.image === "'")) === true;
+    if (given && isDirective) {
+      tokens.push({ ...atUse(each), image: '`', spaced });
+      spaced = false;
+    }
+    (given ?? [atUse(each)]).forEach((copy, position) => {
+      tokens.push({ ...copy, spaced: position === 0 ? spaced : copy.spaced });
+      spaced = false;
+    });
+    if (tokens.length > LIMITS.expandedTokens) throw expansionTooLarge(spanOf(use));
+  });
+  return isTextual ? readAgain(tokens, use, macros) : tokens;
+}
+
+/** Pasting and quoting work on text, and can make anything, even a comment. A token left whole keeps its place. */
+function readAgain(tokens: Token[], use: Token, macros: ReadonlyMap<string, Macro>): Token[] {
+  const tokenAt = new Map<number, Token>();
+  let text = '';
+  let isQuoted = false;
+  for (const each of tokens) {
+    if (each.spaced) text += ' ';
+    if (each.image === '`"') isQuoted = !isQuoted;
+    tokenAt.set(text.length, each);
+    if (each.tokenType === MacroOperator) text += each.image.replaceAll('`', '');
+    else if (isQuoted) text += quotedText(each, macros);
+    else text += each.tokenType === Word && each.image.startsWith('\\') ? `${each.image} ` : each.image;
+    if (text.length > 8 * LIMITS.expandedTokens) throw expansionTooLarge(spanOf(use));
   }
-  return result;
+  return lex(use.file, text).map((each) => {
+    const original = tokenAt.get(each.start);
+    const { file, start, end } = original?.image === each.image ? original : use;
+    return { ...each, file, start, end, spaced: each.spaced && each.start > 0 };
+  });
 }
 
-function isPasted(left: Token, right: Token): boolean {
-  return right.image !== '`"' && (left.image === '``' || right.image === '``') && touches(left, right);
-}
-
-function spell(tokens: Token[], imageOf: (each: Token) => string = (each) => each.image): string {
-  return tokens
-    .map((each, index) => {
-      const gap = index > 0 && !touches(tokens[index - 1], each) ? ' ' : '';
-      return gap + (each.tokenType === MacroOperator ? '' : imageOf(each));
-    })
-    .join('');
+/** Between `" marks a macro is still expanded, as in a path that is made from one. */
+function quotedText(token: Token, macros: ReadonlyMap<string, Macro>): string {
+  const macro = token.tokenType === Directive ? macros.get(token.image.slice(1)) : undefined;
+  const tokens = macro && !macro.parameters ? macro.body : [token];
+  const text = tokens.map((each, index) => (each.spaced && index > 0 ? ' ' : '') + each.image).join('');
+  return text.replace(/\\?"/g, '\\"');
 }

@@ -1,29 +1,32 @@
-import { tokenMatcher, type IRecognitionException } from 'chevrotain';
+import { tokenMatcher } from 'chevrotain';
 import { checkCancelled } from '../support/cancellation';
-import { isStackOverflow, severityOf, type Diagnostic } from '../support/diagnostics';
-import { lineOf, type SourceFile } from '../support/source';
-import type { SyntaxTree, Unit } from './ast';
+import { isStackOverflow, SourceError, type Diagnostic } from '../support/diagnostics';
+import { tooDeep } from '../support/limits';
+import { contains, type SourceFile } from '../support/source';
+import type { Item, SyntaxTree, Unit } from './ast';
 import { Grammar, type ParsedUnit } from './grammar/items';
-import { preprocess, type Preprocessed, type PreprocessorContext } from './preprocessor';
+import { preprocess, type Fault, type Preprocessed, type PreprocessorContext } from './preprocessor';
+import { checkNesting, independentErrors, indexOfError } from './syntaxErrors';
 import * as T from './tokens';
-import { isToken, spanOf, type Dialect, type Token } from './tokens';
+import { spanOf, type Dialect, type Token } from './tokens';
+import { splitAtUnits, type Chunk } from './units';
+import { findAll } from './walk';
 
 let sharedGrammar: Grammar | undefined;
+
+const HEADER = /\.(s?vh|svi|inc)$/i;
 
 /** Always gives a tree. A unit with a fault is marked broken, and does not disturb the others. */
 export function parse(file: SourceFile, context: PreprocessorContext): SyntaxTree {
   const source = preprocess(file, context);
-  if (/\.svh?$/i.test(file.path)) return read(file, source, 'systemverilog').tree;
+  if (/\.sv[hi]?$/i.test(file.path)) return read(file, source, 'systemverilog').tree;
   // `logic` is a fair name in a .v file, yet many .v files hold SystemVerilog: the reading that gets further wins.
-  const plain = read(file, source, 'verilog');
-  if (plain.firstError === Infinity && !source.tokens.some(isSystemVerilogKeyword)) return plain.tree;
   const extended = read(file, source, 'systemverilog');
+  if (extended.firstError === Infinity) return extended.tree;
+  if (!source.tokens.some(({ image }) => T.keywordsOf.systemverilog.has(image) && !T.keywordsOf.verilog.has(image)))
+    return extended.tree;
+  const plain = read(file, source, 'verilog');
   return extended.firstError >= plain.firstError ? extended.tree : plain.tree;
-}
-
-/** `logic q;` also parses as plain Verilog, as a variable of a type named `logic`. */
-function isSystemVerilogKeyword({ image }: Token): boolean {
-  return T.keywordsOf.systemverilog.has(image) && !T.keywordsOf.verilog.has(image);
 }
 
 interface Reading {
@@ -33,109 +36,97 @@ interface Reading {
 }
 
 function read(file: SourceFile, source: Preprocessed, dialect: Dialect): Reading {
-  const tokens = withKeywords(source.tokens, dialect);
-  const { conditionalRegions, faults, netTypes } = source;
-  const tree: SyntaxTree = {
-    file,
-    units: [],
-    items: [],
-    conditionalRegions,
-    diagnostics: faults.map((each) => each.diagnostic),
-  };
-  const grammar = (sharedGrammar ??= new Grammar());
+  const { tokens, conditionalRegions, netTypes } = source;
+  markKeywords(source, dialect);
+  const tree: SyntaxTree = { file, units: [], items: [], conditionalRegions, diagnostics: [] };
+  const chunks = splitAtUnits(tokens);
+  // A header may hold any piece of a module, which only the file that includes it can judge.
+  const isFragment =
+    (HEADER.test(file.path) || startsMidway(tokens)) &&
+    !tokens.some((each) => tokenMatcher(each, T.UnitKeyword) || tokenMatcher(each, T.UnitEnd));
+  const faults = new Set(source.faults);
+  const syntaxErrors: Diagnostic[] = [];
   let firstError = Infinity;
 
-  for (const { from, to, isUnit } of splitAtUnits(tokens)) {
+  for (const chunk of chunks) {
     checkCancelled();
-    const chunk = tokens.slice(from, to);
-    let parsed: ParsedUnit | undefined;
-    let errors: Diagnostic[];
-    grammar.input = chunk;
-    try {
-      if (isUnit) parsed = grammar.unit();
-      else tree.items.push(...(grammar.items() ?? []));
-      errors = independentErrors(grammar.errors, chunk);
-      if (errors.length > 0) firstError = Math.min(firstError, from + indexOfError(grammar.errors[0], chunk));
-    } catch (error) {
-      if (!isStackOverflow(error)) throw error;
-      errors = [{ code: 'limit', span: spanOf(chunk[0]), message: 'The code here nests too deeply to be read.' }];
-    }
-    const preprocessorFailed = faults.some(
-      ({ at, diagnostic }) =>
-        severityOf[diagnostic.code] === 'error' &&
-        at >= from + Number(isUnit) &&
-        at <= to - Number(isUnit && to < tokens.length),
-    );
+    const { from, to, isUnit } = chunk;
+    const { unit, items, errors, errorAt } = parseChunk(chunk);
+    firstError = Math.min(firstError, from + errorAt);
+    const isInside = ({ at }: Fault): boolean =>
+      at >= from + Number(isUnit) && at <= to - Number(isUnit && to < tokens.length);
+    const inside = source.faults.filter(isInside);
+    for (const fault of withinSkippedCode(inside, unit ?? items)) faults.delete(fault);
+    const preprocessorFailed = inside.some((fault) => fault.breaks && faults.has(fault));
     // What follows from a missing macro is no fault of its own.
-    if (!preprocessorFailed) tree.diagnostics.push(...errors);
-    if (!isUnit) continue;
+    if (!preprocessorFailed && !isFragment) syntaxErrors.push(...errors);
+    tree.items = tree.items.concat(items);
     const implicitNets = netTypes.findLast((change) => change.from <= from)?.implicit ?? true;
-    const unit = parsed ?? outlineOf(chunk);
     if (unit) tree.units.push({ ...unit, broken: errors.length > 0 || preprocessorFailed, implicitNets, tree });
   }
-  grammar.input = [];
+  const reported = [...faults].filter(({ isUndefinedMacro }) => !(isFragment && isUndefinedMacro));
+  tree.diagnostics = [...reported.map(({ diagnostic }) => diagnostic), ...syntaxErrors];
   return { tree, firstError };
 }
 
-function withKeywords(tokens: Token[], dialect: Dialect): Token[] {
-  for (const each of tokens) {
-    const keyword = T.keywordsOf.systemverilog.has(each.image) && (T.keywordsOf[dialect].get(each.image) ?? T.Word);
-    if (keyword) [each.tokenType, each.tokenTypeIdx] = [keyword, keyword.tokenTypeIdx ?? 0];
-  }
-  return tokens;
+/** As an assignment or a list of names does. */
+function startsMidway([first, second]: Token[]): boolean {
+  return first?.tokenType === T.Word && ['=', '<=', ','].includes(second?.image);
 }
 
-/** Each unit is parsed alone, so that recovery can never run into the next. */
-function splitAtUnits(tokens: Token[]): { from: number; to: number; isUnit: boolean }[] {
-  const chunks: { from: number; to: number; isUnit: boolean }[] = [];
-  let open = { from: 0, isUnit: false };
-  const cut = (at: number, isUnit: boolean): void => {
-    if (at > open.from) chunks.push({ ...open, to: at });
-    open = { from: at, isUnit };
-  };
+function parseChunk({ tokens, isUnit }: Chunk): {
+  unit?: ParsedUnit;
+  items: Item[];
+  errors: Diagnostic[];
+  errorAt: number;
+} {
+  const grammar = (sharedGrammar ??= new Grammar());
+  try {
+    checkNesting(tokens);
+    grammar.input = tokens;
+    const unit = isUnit ? (grammar.unit() ?? outlineOf(tokens)) : undefined;
+    const items = isUnit ? [] : (grammar.items() ?? []);
+    const { errors } = grammar;
+    const errorAt = errors.length > 0 ? indexOfError(errors[0], tokens) : Infinity;
+    return { unit, items, errors: independentErrors(errors, tokens), errorAt };
+  } catch (error) {
+    const fault = isStackOverflow(error) ? tooDeep(spanOf(tokens[0])) : error;
+    if (!(fault instanceof SourceError)) throw fault;
+    return { unit: isUnit ? outlineOf(tokens) : undefined, items: [], errors: [fault.diagnostic], errorAt: Infinity };
+  } finally {
+    grammar.input = [];
+  }
+}
+
+/** A macro that only a class or an assertion uses need not be known. */
+function withinSkippedCode(faults: Fault[], syntax: object): Fault[] {
+  const missing = faults.filter(({ isUndefinedMacro }) => isUndefinedMacro);
+  const skipped = missing.length > 0 ? [...findAll(syntax, 'skipped'), ...findAll(syntax, 'empty')] : [];
+  return missing.filter(({ diagnostic }) => skipped.some(({ span }) => contains(span, diagnostic.span)));
+}
+
+function markKeywords({ tokens, dialects }: Preprocessed, fileDialect: Dialect): void {
+  let keywords = T.keywordsOf[fileDialect];
+  let nextChange = 0;
   tokens.forEach((each, index) => {
-    if (tokenMatcher(each, T.UnitEnd))
-      cut(Math.min(tokens.length, index + (tokens[index + 1]?.image === ':' ? 3 : 1)), false);
-    else if (tokenMatcher(each, T.UnitKeyword)) {
-      const isType = ['(', ',', 'virtual', 'typedef', 'extern'].includes(tokens[index - 1]?.image);
-      if (!isType && tokens[index + 1]?.image !== 'class') cut(index, true);
-    }
+    while (nextChange < dialects.length && dialects[nextChange].from <= index)
+      keywords = T.keywordsOf[dialects[nextChange++].dialect ?? fileDialect];
+    if (!T.keywordsOf.systemverilog.has(each.image)) return;
+    // `queue.and` and `base::new` are members, and an interface class is a class.
+    const before = index > 0 ? tokens[index - 1].image : '';
+    const isMember = (!each.spaced && (before === '.' || before === '::')) || (before === ':' && each.image === 'new');
+    const spelling = each.image === 'interface' && tokens[index + 1]?.image === 'class' ? 'virtual' : each.image;
+    each.tokenType = (isMember ? undefined : keywords.get(spelling)) ?? T.Word;
+    each.tokenTypeIdx = each.tokenType.tokenTypeIdx ?? 0;
   });
-  cut(tokens.length, false);
-  return chunks;
 }
 
 /** What is known of a unit that could not be parsed at all. */
-function outlineOf(chunk: Token[]): ParsedUnit | undefined {
-  const [keyword, name] = chunk;
+function outlineOf(tokens: Token[]): ParsedUnit | undefined {
+  const [keyword, name] = tokens;
   if (name?.tokenType !== T.Word) return undefined;
   const kind: Unit['kind'] = keyword.image === 'interface' || keyword.image === 'package' ? keyword.image : 'module';
-  const span = spanOf(keyword, chunk[chunk.length - 1]);
+  const span = spanOf(keyword, tokens[tokens.length - 1]);
   const empty = { header: [], hasParameterList: false, portDeclarations: [], ports: [], items: [] };
   return { kind, span, name: { name: name.image, span: spanOf(name) }, ...empty };
-}
-
-function indexOfError({ token }: IRecognitionException, chunk: Token[]): number {
-  return isToken(token) ? chunk.indexOf(token) : chunk.length;
-}
-
-/** One error for each break: what recovery trips over is dropped until a new process or assignment starts. */
-function independentErrors(errors: IRecognitionException[], chunk: Token[]): Diagnostic[] {
-  const startsAfresh = (each: Token): boolean => tokenMatcher(each, T.ProcessKeyword) || each.image === 'assign';
-  const kept: Diagnostic[] = [];
-  let previous: number | undefined;
-  for (const error of errors) {
-    const index = indexOfError(error, chunk);
-    const at = chunk[Math.min(index, chunk.length - 1)];
-    const closesSomething = index === chunk.length || /^(end|else$)/.test(at.image);
-    if (previous === undefined || (!closesSomething && chunk.slice(previous + 1, index).some(startsAfresh))) {
-      // A missing semicolon belongs to the line that lacks it.
-      const before = chunk[index - 1];
-      const blamesBefore =
-        before && error.message.startsWith("Expected ';'") && lineOf(spanOf(before)) < lineOf(spanOf(at));
-      kept.push({ code: 'syntax', span: spanOf(blamesBefore ? before : at), message: error.message });
-    }
-    previous = index;
-  }
-  return kept;
 }

@@ -1,13 +1,10 @@
 import { SourceError, type Diagnostic, type DiagnosticCode } from '../support/diagnostics';
+import { LIMITS, pastLimit } from '../support/limits';
 import { lineOf, SourceFile, type Span } from '../support/source';
 import { lex } from './lexer';
-import { defineMacro, instantiate, readArguments, type Macro } from './macros';
+import { defineMacro, expansionTooLarge, instantiate, readArguments, type Macro } from './macros';
 import * as T from './tokens';
-import { spanOf, type Token } from './tokens';
-
-export const MAX_INCLUDE_DEPTH = 64;
-export const MAX_MACRO_DEPTH = 200;
-export const MAX_EXPANDED_TOKENS = 2_000_000;
+import { spanOf, type Dialect, type Token } from './tokens';
 
 export interface PreprocessorContext {
   /** Shared by the files of one design, in their order, as in a compiler. */
@@ -22,18 +19,30 @@ export interface Preprocessed {
   conditionalRegions: Span[];
   /** The token counts at which `default_nettype` changes. */
   netTypes: { from: number; implicit: boolean }[];
-  /** `at` is the token count when the fault was met. */
-  faults: { at: number; diagnostic: Diagnostic }[];
+  /** The same for `begin_keywords`. Without a dialect, the file's own is back. */
+  dialects: { from: number; dialect?: Dialect }[];
+  faults: Fault[];
+}
+
+export interface Fault {
+  /** The token count when it was met. */
+  at: number;
+  diagnostic: Diagnostic;
+  /** The tokens around it cannot be trusted. */
+  breaks: boolean;
+  isUndefinedMacro?: boolean;
 }
 
 export function macroFromText(text: string): Macro {
   return { body: lex(new SourceFile('', text)) };
 }
 
-const TAKES_THE_LINE =
-  /^`(timescale|pragma|line|begin_keywords|unconnected_drive|default_(decay_time|trireg_strength))$/;
+const TAKES_THE_LINE = /^`(timescale|pragma|line|unconnected_drive|default_(decay_time|trireg_strength))$/;
 const IGNORED =
-  /^`(celldefine|endcelldefine|nounconnected_drive|end_keywords|delay_mode_\w+|(en|dis)able_portfaults|(no)?suppress_faults|(end)?protect)$/;
+  /^`(celldefine|endcelldefine|nounconnected_drive|delay_mode_\w+|(en|dis)able_portfaults|(no)?suppress_faults|(end)?protect)$/;
+/** Simulators bring these libraries along. Each of their macros is a statement or an item, and none is hardware. */
+const VERIFICATION_LIBRARY = /^`?[uo]vm_/;
+const DIGITS = /^[\da-fA-FxXzZ_]+$/;
 const CONDITIONAL = /^`(ifdef|ifndef|elsif|else|endif)$/;
 const TRANSLATE =
   /^\/[/*]\s*(?:synopsys|synthesis|pragma|cadence|xilinx|altera)\s+(?:translate|synthesis)[_ ](on|off)\b/i;
@@ -52,39 +61,69 @@ interface Branch {
   settled: boolean;
 }
 
+const ANY_ARGUMENTS = { parameters: Array.from({ length: 16 }, () => ({ name: '', fallback: [] })) };
+const BASED_DIGITS_INDEX = T.BasedDigits.tokenTypeIdx ?? 0;
+
+/** Macros work on text, so one may finish a number or a name, as in 8'h`MASK. */
+function continues({ tokenType }: Token, next: Token): boolean {
+  if (tokenType === T.BareBase || (tokenType === T.BasedDigits && !next.spaced)) return DIGITS.test(next.image);
+  return !next.spaced && tokenType === T.Word && (next.tokenType === T.Word || next.tokenType === T.Decimal);
+}
+
 class Preprocessor {
-  readonly result: Preprocessed = { tokens: [], conditionalRegions: [], netTypes: [], faults: [] };
+  readonly result: Preprocessed = { tokens: [], conditionalRegions: [], netTypes: [], dialects: [], faults: [] };
   private readonly inputs: Input[] = [];
   private readonly branches: Branch[] = [];
   private readonly lenders = new Set<SourceFile>();
+  private readonly included = new Set<SourceFile>();
   private translateOff: Token | undefined;
   private attributes: string | undefined;
   private expandedTokens = 0;
+  private includeDepth = 0;
+  private lacksInclude = false;
+  /** Whether anything stands between the last token and the next. */
+  private spaced = true;
   /** The outermost macro use being expanded. */
   private use: { span: Span; firstOutput: number; depth: number } | undefined;
 
   constructor(private readonly context: PreprocessorContext) {}
 
   run(file: SourceFile): void {
-    this.inputs.push({ tokens: lex(file), next: 0, isFile: true });
-    for (let current = this.next(); current; current = this.next()) {
+    const goesOn = (work: () => void): boolean => {
       try {
-        this.handle(current);
+        work();
+        return true;
       } catch (error) {
         if (!(error instanceof SourceError)) throw error;
-        this.result.faults.push({ at: this.result.tokens.length, diagnostic: error.diagnostic });
-        if (error.diagnostic.code === 'limit') return;
+        this.addFault(error.diagnostic);
+        return error.diagnostic.code !== 'limit';
       }
-    }
+    };
+    const handleAll = (): void => {
+      for (let current = this.next(); current; current = this.next()) this.handle(current);
+    };
+    if (!goesOn(() => this.open(file))) return;
+    while (this.inputs.length > 0) if (!goesOn(handleAll)) return;
     for (const { opener } of this.branches) this.report('preprocessor', opener, `This ${opener.image} has no \`endif.`);
     if (this.translateOff) this.markConditional(this.translateOff, file.text.length);
+  }
+
+  private open(file: SourceFile): number {
+    if (file.text.length > LIMITS.fileCharacters) {
+      const start: Span = { file, start: 0, end: 0, origin: 'inexact' };
+      throw pastLimit('fileCharacters', start, 'This file is longer than # characters.');
+    }
+    const tokens = lex(file);
+    this.inputs.push({ tokens, next: 0, isFile: true });
+    this.includeDepth++;
+    return tokens.length;
   }
 
   private next(keepUseOpen = false): Token | undefined {
     for (let input = this.inputs.at(-1); input; input = this.inputs.at(-1)) {
       if (this.use && this.inputs.length <= this.use.depth && !keepUseOpen) this.closeUse(this.use);
       if (input.next < input.tokens.length) return input.tokens[input.next++];
-      this.inputs.pop();
+      if (this.inputs.pop()?.isFile) this.includeDepth--;
     }
     return undefined;
   }
@@ -98,6 +137,7 @@ class Preprocessor {
 
   private handle(current: Token): void {
     const type = current.tokenType;
+    this.spaced ||= current.spaced || type === T.Continuation || type === T.Attribute;
     if (type === T.Directive && CONDITIONAL.test(current.image)) return this.branch(current);
     if (this.branches.at(-1)?.active === false) {
       // A definition may hold directives of its own, which must not count here.
@@ -112,9 +152,19 @@ class Preprocessor {
   }
 
   private emit(current: Token): void {
+    const { tokens } = this.result;
+    const last = tokens[tokens.length - 1];
+    current.spaced = this.spaced;
+    this.spaced = false;
+    if (last && continues(last, current)) {
+      last.image += current.image;
+      if (last.tokenType === T.BareBase) [last.tokenType, last.tokenTypeIdx] = [T.BasedDigits, BASED_DIGITS_INDEX];
+      if (last.file === current.file) last.end = Math.max(last.end, current.end);
+      return;
+    }
     current.attributes = this.attributes;
     this.attributes = undefined;
-    this.result.tokens.push(current);
+    tokens.push(current);
   }
 
   private notePragma(comment: Token): void {
@@ -132,6 +182,7 @@ class Preprocessor {
 
   private branch(directive: Token): void {
     const keyword = directive.image.slice(1);
+    this.spaced = true;
     const isDefined = (): boolean => this.context.macros.has(this.nameAfter(directive).image);
     if (keyword === 'ifdef' || keyword === 'ifndef') {
       const outerActive = this.branches.at(-1)?.active ?? true;
@@ -172,11 +223,11 @@ class Preprocessor {
 
   private directive(directive: Token): void {
     const { macros } = this.context;
-    const { tokens, netTypes } = this.result;
+    const { tokens, netTypes, dialects } = this.result;
     switch (directive.image) {
       case '`define': {
         const [name, ...rest] = this.restOfLine(directive);
-        if (name?.tokenType === T.Word) macros.set(name.image, defineMacro(name, rest));
+        if (name?.tokenType === T.Word) macros.set(name.image, defineMacro(rest));
         else this.report('preprocessor', directive, '`define needs a name.');
         return;
       }
@@ -190,6 +241,12 @@ class Preprocessor {
         return void netTypes.push({ from: tokens.length, implicit: this.nameAfter(directive).image !== 'none' });
       case '`resetall':
         return void netTypes.push({ from: tokens.length, implicit: true });
+      case '`begin_keywords': {
+        const dialect = this.next(true)?.image.includes('1364') ? 'verilog' : 'systemverilog';
+        return void dialects.push({ from: tokens.length, dialect });
+      }
+      case '`end_keywords':
+        return void dialects.push({ from: tokens.length });
       case '`__FILE__':
         return this.expand(directive, macroFromText(JSON.stringify(directive.file.path)));
       case '`__LINE__':
@@ -198,13 +255,30 @@ class Preprocessor {
     const macro = macros.get(directive.image.slice(1)) ?? this.borrowMacro(directive);
     if (macro) this.expand(directive, macro);
     else if (TAKES_THE_LINE.test(directive.image)) this.restOfLine(directive);
-    else if (!IGNORED.test(directive.image))
-      this.report('preprocessor', directive, `Macro ${directive.image} is not defined.`);
+    else if (!IGNORED.test(directive.image)) this.passOver(directive);
+  }
+
+  /** Leaves out a macro that is not defined, with its arguments. */
+  private passOver(use: Token): void {
+    const input = this.inputs[this.inputs.length - 1];
+    const isLibrary = VERIFICATION_LIBRARY.test(use.image);
+    const takesArguments = input.tokens[input.next]?.image === '(' && (isLibrary || !input.tokens[input.next].spaced);
+    if (isLibrary) return this.expand(use, { ...macroFromText('begin end'), ...(takesArguments && ANY_ARGUMENTS) });
+    const diagnostic: Diagnostic = this.lacksInclude
+      ? {
+          code: 'missing-include',
+          span: spanOf(use),
+          message: `Macro ${use.image} is not defined; it may be in the include file that is missing.`,
+        }
+      : { code: 'preprocessor', span: spanOf(use), message: `Macro ${use.image} is not defined.` };
+    this.addFault(diagnostic, true, true);
+    if (takesArguments) readArguments(input.tokens[input.next++], () => this.next(true));
   }
 
   /** Takes the definitions, and nothing else, from the file that has this macro. */
   private borrowMacro({ image, file }: Token): Macro | undefined {
     const { macros } = this.context;
+    if (VERIFICATION_LIBRARY.test(image) || TAKES_THE_LINE.test(image) || IGNORED.test(image)) return undefined;
     const lender = this.context.findMacroFile(image.slice(1), file);
     if (!lender || this.lenders.has(lender)) return undefined;
     this.lenders.add(lender);
@@ -229,10 +303,22 @@ class Preprocessor {
         : name?.tokenType === T.StringLiteral && name.image.slice(1, -1);
     if (!name || !path) return this.report('preprocessor', directive, '`include needs a file name in quotes.');
     const file = this.context.findInclude(path, directive.file);
-    if (!file) return this.report('missing-include', name, `Cannot find the include file '${path}'.`);
-    if (this.inputs.filter((input) => input.isFile).length > MAX_INCLUDE_DEPTH)
-      throw new SourceError('limit', spanOf(name), `Includes nest more than ${MAX_INCLUDE_DEPTH} deep.`);
-    this.inputs.push({ tokens: lex(file), next: 0, isFile: true });
+    if (!file) {
+      if (VERIFICATION_LIBRARY.test(path)) return;
+      this.lacksInclude = true;
+      const message = `Cannot find the include file '${path}'.`;
+      return this.addFault({ code: 'missing-include', span: spanOf(name), message }, false);
+    }
+    if (this.includeDepth > LIMITS.includeDepth)
+      throw pastLimit('includeDepth', spanOf(name), `Includes nest more than # deep; does '${path}' include itself?`);
+    // A file's first inclusion costs no more than typing it; only repeats can multiply.
+    const length = this.open(file);
+    if (this.included.has(file)) this.count(length + 10, spanOf(name));
+    this.included.add(file);
+  }
+
+  private count(tokens: number, span: Span): void {
+    if ((this.expandedTokens += tokens) > LIMITS.expandedTokens) throw expansionTooLarge(span);
   }
 
   private expand(use: Token, macro: Macro): void {
@@ -251,21 +337,20 @@ class Preprocessor {
       values = list.values;
       if (list.closer.file === current.span.file) current.span.end = Math.max(current.span.end, list.closer.end);
     }
-    const tokens = instantiate(macro, outermost ? { ...use, end: current.span.end } : use, values);
-    this.expandedTokens += tokens.length + 1;
-    if (this.inputs.length - current.depth > MAX_MACRO_DEPTH)
-      throw new SourceError(
-        'limit',
-        current.span,
-        `Macros nest more than ${MAX_MACRO_DEPTH} deep; does ${use.image} use itself?`,
-      );
-    if (this.expandedTokens > MAX_EXPANDED_TOKENS)
-      throw new SourceError('limit', current.span, `Macros expand to more than ${MAX_EXPANDED_TOKENS} tokens.`);
+    const tokens = instantiate(macro, outermost ? { ...use, end: current.span.end } : use, values, this.context.macros);
+    if (this.inputs.length - current.depth > LIMITS.macroDepth)
+      throw pastLimit('macroDepth', current.span, `Macros nest more than # deep; does ${use.image} use itself?`);
+    this.count(tokens.length + 1, current.span);
     this.inputs.push({ tokens, next: 0, isFile: false });
   }
 
   private report(code: DiagnosticCode, at: Token, message: string): void {
-    this.result.faults.push({ at: this.result.tokens.length, diagnostic: { code, span: spanOf(at), message } });
+    this.addFault({ code, span: spanOf(at), message });
+  }
+
+  private addFault(diagnostic: Diagnostic, breaks = true, isUndefinedMacro = false): void {
+    const { faults, tokens } = this.result;
+    faults.push({ at: tokens.length, diagnostic, breaks, isUndefinedMacro });
   }
 }
 

@@ -8,6 +8,8 @@ export interface Token extends IToken {
   file: SourceFile;
   start: number;
   end: number;
+  /** Whether a blank or a comment stands before it. */
+  spaced: boolean;
   /** Set on every token of one outermost macro use. */
   expansion: { first: Token; last: Token; span: Span } | undefined;
   /** The `(* … *)` that stand just before it. */
@@ -109,11 +111,10 @@ export const Strength = category(
   'supply0 supply1 strong0 strong1 pull0 pull1 weak0 weak1 highz0 highz1 small medium large',
 );
 export const SkippedBlock = category('a simulation-only block', [...closerOf.keys()].join(' '));
-export const SkippedLine = category(
-  'a simulation-only item',
-  'timeunit timeprecision modport bind export extern virtual global',
-);
+export const SkippedLine = category('a simulation-only item', 'timeunit timeprecision bind extern virtual global');
 export const UnsupportedLine = category('an unsupported item', 'alias let nettype');
+export const Implication = category("'->'", '-> <->');
+export const RandomBlock = category('a random block', 'randcase randsequence');
 export const ObjectValue = category('an object', 'new null this super $');
 
 const VERILOG_KEYWORDS = words(`always and assign automatic begin buf bufif0 bufif1 case casex casez cmos config
@@ -129,7 +130,7 @@ const SYSTEMVERILOG_KEYWORDS = words(`alias always_comb always_ff always_latch a
   endpackage endprogram endproperty endsequence enum expect export extern final foreach global iff import inside int
   interface join_any join_none let logic longint modport nettype new null package packed priority program property rand
   randc ref restrict return sequence shortint shortreal static string struct super this timeprecision timeunit type
-  typedef union unique unique0 var virtual void with`);
+  typedef union unique unique0 var virtual void with constraint matches randcase randsequence tagged`);
 
 const SYMBOLS = words(`<<<= >>>= === !== ==? !=? <<< >>> <<= >>= ->> |-> |=> <-> == != <= >= && || ** << >> ~& ~| ~^ ^~
   +: -: ++ -- += -= *= /= %= &= |= ^= -> :: ## .* '{ ( ) [ ] { } , ; : . ? @ # = + - * / % ! ~ & | ^ < > ' $`);
@@ -168,13 +169,14 @@ const Space = createToken({
 });
 export const Comment = matching('a comment', /\/\/[^\r\n]*|\/\*[\s\S]*?\*\//);
 export const OpenComment = matching('an unclosed comment', /\/\*[\s\S]*/);
-export const Attribute = matching('an attribute', /\(\*\s*[a-zA-Z_`\\](?:"[^"\r\n]*"|[^";])*?\*\)/);
+export const Attribute = matching('an attribute', /\(\*\s*[a-zA-Z_`\\](?:"[^"\r\n]*"|[^";(]|\((?!\*)){0,100000}?\*\)/);
 export const Directive = matching('a directive', /`[a-zA-Z_][\w$]*/);
 export const MacroOperator = matching('a macro operator', /``|`"|`\\`"/);
 export const Continuation = matching('a line continuation', /\\[ \t]*(?:\r\n?|\n)/);
 export const Word = matching('a name', /[a-zA-Z_][\w$]*|\\\S+/);
 export const SystemName = matching('a system name', /\$[\w$]+/);
-export const StringLiteral = matching('a string', /"(?:[^"\\\r\n]|\\\r\n|\\[\s\S])*"/);
+export const StringLiteral = matching('a string', /"[^"\\\r\n]*(?:\\(?:\r\n|[\s\S])[^"\\\r\n]*){0,100000}"/);
+export const OpenString = matching('an unclosed string', /"[^\r\n]*/);
 export const TimeLiteral = matching('a time', /\d[\d_]*(?:\.\d+)?(?:[munpf]?s|step)\b/);
 export const RealLiteral = matching('a real number', /\d[\d_]*(?:\.\d[\d_]*(?:[eE][+-]?\d+)?|[eE][+-]?\d+)/);
 export const Decimal = matching('a number', /\d[\d_]*/);
@@ -182,13 +184,17 @@ export const BasedDigits = matching(
   'a based number',
   /'[sS]?(?:[bB]\s*[01xXzZ?_]+|[oO]\s*[0-7xXzZ?_]+|[dD]\s*(?:[\d_]+|[xXzZ?]_*)|[hH]\s*[\da-fA-FxXzZ?_]+)/,
 );
+/** Its digits come from a macro, or after a comment. */
+export const BareBase = matching('a base', /'[sS]?[bBoOdDhH](?![\w$])/);
 export const FillLiteral = matching("'0 or '1", /'[01xXzZ]/);
 export const Stray = matching('a stray character', /[\s\S]/);
 
-export const allTokenTypes: TokenType[] = [
-  ...[Space, Comment, OpenComment, Attribute, Directive, MacroOperator, Continuation, Word, SystemName, StringLiteral],
-  ...[TimeLiteral, RealLiteral, Decimal, BasedDigits, FillLiteral],
-  ...spelled.values(),
-  ...categories,
+/** In the order in which they are tried. Keywords are lexed as words. */
+export const lexedTokenTypes: TokenType[] = [
+  ...[Space, Comment, OpenComment, Attribute, Directive, MacroOperator, Continuation, Word, SystemName],
+  ...[StringLiteral, OpenString, TimeLiteral, RealLiteral, Decimal, BasedDigits, BareBase, FillLiteral],
+  ...SYMBOLS.map(token),
   Stray,
 ];
+
+export const allTokenTypes: TokenType[] = [...lexedTokenTypes, ...keywordsOf.systemverilog.values(), ...categories];

@@ -6,19 +6,23 @@ function isSyntaxNode(value: object): value is SyntaxNode {
   return 'kind' in value;
 }
 
-/** Fields that lead out of the tree. */
-const NOT_CHILDREN = new Set(['span', 'at', 'whole', 'tree']);
-
 /** Visits `root` and all below it, parents first and in source order. Returning false passes over a node's children. */
 export function walk(root: object, visit: (node: SyntaxNode, parent: SyntaxNode | undefined) => boolean | void): void {
-  const pending: [object, SyntaxNode | undefined][] = [[root, undefined]];
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const [value, parent] = next;
-    if (isSyntaxNode(value) && visit(value, parent) === false) continue;
-    const fields: [string, unknown][] = Object.entries(value);
-    for (const [key, child] of fields.reverse()) {
-      if (typeof child !== 'object' || child === null || NOT_CHILDREN.has(key)) continue;
-      pending.push([child, isSyntaxNode(value) ? value : parent]);
+  const pending = [root];
+  const parents: (SyntaxNode | undefined)[] = [undefined];
+  for (let value = pending.pop(); value; value = pending.pop()) {
+    let parent = parents.pop();
+    if (isSyntaxNode(value)) {
+      if (visit(value, parent) === false) continue;
+      parent = value;
+    }
+    const fields: unknown[] = Array.isArray(value) ? value : Object.values(value);
+    for (let index = fields.length - 1; index >= 0; index--) {
+      const child = fields[index];
+      // Spans and a unit's tree lead out of the syntax, and only they have a file.
+      if (typeof child !== 'object' || child === null || 'file' in child) continue;
+      pending.push(child);
+      parents.push(parent);
     }
   }
 }

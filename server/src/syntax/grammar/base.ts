@@ -10,11 +10,13 @@ import {
 } from 'chevrotain';
 import { SourceFile, type Span } from '../../support/source';
 import type { Identifier } from '../ast';
-import { allTokenTypes, isToken, spanOf, token, Word } from '../tokens';
+import { allTokenTypes, isToken, spanOf, token, UnitEnd, Word } from '../tokens';
 
 export type Rule<Result, Arguments extends unknown[] = []> = ParserMethod<Arguments, Result>;
 
-const found = (actual: IToken): string => (actual.tokenType === EOF ? 'the end of the text' : `'${actual.image}'`);
+const shortened = (text: string): string => (text.length > 40 ? `${text.slice(0, 40)}…` : text);
+const found = (actual: IToken): string =>
+  actual.tokenType === EOF ? 'the end of the text' : `'${shortened(actual.image)}'`;
 
 const messages: IParserErrorMessageProvider = {
   buildMismatchTokenMessage: ({ expected, actual }) => `Expected ${tokenLabel(expected)}, but found ${found(actual)}.`,
@@ -27,7 +29,7 @@ const messages: IParserErrorMessageProvider = {
 
 /** Stands in while Chevrotain records the grammar, and for tokens that recovery inserts. */
 const NOWHERE: Span = { file: new SourceFile('', ''), start: 0, end: 0, origin: 'inexact' };
-const DEPTH_CHANGE: Record<string, number> = { '(': 1, '[': 1, '{': 1, "'{": 1, ')': -1, ']': -1, '}': -1 };
+const DEPTH_CHANGE = new Map(Object.entries({ '(': 1, '[': 1, '{': 1, "'{": 1, ')': -1, ']': -1, '}': -1 }));
 
 /** What every part of the grammar needs. It looks one token ahead; gates decide where that is not enough. */
 export abstract class BaseGrammar extends EmbeddedActionsParser {
@@ -101,7 +103,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   /** How far ahead the token after the bracketed group at `ahead` is. */
   protected pastGroup(ahead: number): number {
     let depth = 0;
-    do depth += DEPTH_CHANGE[this.LA(ahead++).image] ?? 0;
+    do depth += DEPTH_CHANGE.get(this.LA(ahead++).image) ?? 0;
     while (depth > 0 && !this.sees(EOF, ahead));
     return ahead;
   }
@@ -116,6 +118,31 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
   protected skipUntil(done: () => boolean): void {
     this.ACTION(() => {
       while (!done() && !this.sees(EOF)) this.skipGroup();
+    });
+  }
+
+  /** Passes over tokens up to and including the `closer` of the block that is open, and its label. */
+  protected skipThrough(closer: string, nests: (token: IToken) => boolean = () => false): void {
+    this.ACTION(() => {
+      for (let depth = 1; depth > 0; this.SKIP_TOKEN()) {
+        // Taking what is not there reports it.
+        if (this.sees(EOF) || this.sees(UnitEnd)) return void this.take(closer);
+        depth += this.sees(closer) ? -1 : Number(nests(this.LA(1)));
+      }
+      if (!this.sees(':')) return;
+      this.SKIP_TOKEN();
+      this.SKIP_TOKEN();
+    });
+  }
+
+  /** How far ahead the token after the `#(…)` at `ahead` is; `ahead` itself if there is none. */
+  protected pastOverrides(ahead: number): number {
+    return this.sees('#', ahead) && this.sees('(', ahead + 1) ? this.pastGroup(ahead + 1) : ahead;
+  }
+
+  protected skipOverrides(): void {
+    this.ACTION(() => {
+      for (let count = this.pastOverrides(1) - 1; count > 0; count--) this.SKIP_TOKEN();
     });
   }
 

@@ -3,17 +3,17 @@ import * as T from '../tokens';
 import type { Rule } from './base';
 import { ExpressionGrammar } from './expressions';
 
-const DIRECTIONS: readonly Direction[] = ['input', 'output', 'inout', 'ref'];
+export const DIRECTIONS: readonly Direction[] = ['input', 'output', 'inout', 'ref'];
 const DECLARATION_STARTS = [
   ...[T.TypeKeyword, T.NetType, T.PortDirection, T.Qualifier, T.ParameterKeyword, T.Aggregate],
-  ...['enum', 'typedef', 'genvar', 'import', 'type'].map(T.token),
+  ...['enum', 'typedef', 'genvar', 'import', 'export', 'type'].map(T.token),
 ];
 
 export abstract class DeclarationGrammar extends ExpressionGrammar {
   /** Whether the word at `ahead` is a type: only then does another name follow it and its dimensions. */
   protected seesNamedType(ahead = 1): boolean {
     if (!this.sees(T.Word, ahead++)) return false;
-    while (this.sees('::', ahead)) ahead += 2;
+    for (ahead = this.pastOverrides(ahead); this.sees('::', ahead);) ahead = this.pastOverrides(ahead + 2);
     while (this.sees('[', ahead)) ahead = this.pastGroup(ahead);
     return this.sees(T.Word, ahead);
   }
@@ -24,7 +24,9 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
   }
 
   protected seesLocal(): boolean {
-    return (DECLARATION_STARTS.some((start) => this.sees(start)) && !this.sees("'", 2)) || this.seesNamedType();
+    if (this.sees(T.Word)) return this.seesNamedType() || this.seesModport();
+    if (this.sees('virtual')) return !this.sees('class', 2);
+    return DECLARATION_STARTS.some((start) => this.sees(start)) && !this.sees("'", 2);
   }
 
   protected readonly dimensions: Rule<Dimension[]> = this.rule('dimensions', () => {
@@ -66,7 +68,11 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
       {
         ALT: () => {
           this.take('enum');
-          const base = this.OPTION2(() => this.SUBRULE(this.explicitType));
+          const start = this.LA(1);
+          const explicit = this.OPTION2(() => this.SUBRULE(this.explicitType));
+          const packed = this.SUBRULE5(this.dimensions);
+          const base: DataType | undefined =
+            packed.length > 0 ? { kind: 'builtinType', span: this.span(start), packed } : explicit;
           this.take('{');
           const members = this.listOf(1, this.declarator);
           this.take('}');
@@ -76,13 +82,14 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
       {
         ALT: () => {
           const union = this.CONSUME(T.Aggregate).image === 'union';
+          const tagged = this.takeIf('tagged', 5);
           this.takeIf('packed', 3);
           const signed = this.signing(4);
           const fields: Declaration[] = [];
           this.take('{', 1);
           this.MANY(() => fields.push(this.SUBRULE(this.signalStatement)));
           this.take('}', 1);
-          return { kind: 'structType', union, signed, fields, ...rest(4) };
+          return { kind: 'structType', union, tagged, signed, fields, ...rest(4) };
         },
       },
     ]);
@@ -95,9 +102,20 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
         ALT: () => {
           const first = this.LA(1);
           const name = this.SUBRULE(this.name);
+          this.skipOverrides();
           const member = this.OPTION(() => (this.take('.'), this.identifier().name));
           const packed = this.SUBRULE(this.dimensions);
           return { kind: 'namedType', span: this.span(first), name, member, packed };
+        },
+      },
+      {
+        ALT: () => {
+          const first = this.take('virtual');
+          this.takeIf('interface', 3);
+          this.identifier(2);
+          this.skipOverrides();
+          this.OPTION4(() => (this.take('.', 2), this.identifier(3)));
+          return { kind: 'builtinType', span: this.span(first), keyword: 'virtual interface', packed: [] };
         },
       },
       {
@@ -207,8 +225,8 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
 
   private readonly typedef: Rule<Local> = this.rule('typedef', (): Local => {
     const first = this.take('typedef');
+    const isClass = this.sees('class') || this.sees('class', 2);
     const isForward = this.sees(';', 2) || (this.sees(';', 3) && !this.sees(T.Word) && !this.sees(T.TypeKeyword));
-    const isClass = this.sees('virtual') || this.sees('#', 2);
     const declaration = this.OPTION({
       GATE: () => !isForward && !isClass,
       DEF: (): Local => {
@@ -218,13 +236,19 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
       },
     });
     if (isForward || isClass) this.skipUntil(() => this.sees(';'));
-    return declaration ?? { kind: 'import', span: this.span(first), names: [] };
+    const declares = isClass ? this.LA(0).image : undefined;
+    return declaration ?? { kind: 'import', span: this.span(first), names: [], declares };
   });
 
   protected readonly import: Rule<Import> = this.rule('import', (): Import => {
     const first = this.take('import');
-    // A DPI import names a C function, which no synthesiser can call.
-    if (this.sees(T.StringLiteral)) this.skipUntil(() => this.sees(';'));
+    let declares: string | undefined;
+    if (this.sees(T.StringLiteral)) {
+      // A DPI import names a C function, which no synthesiser can call.
+      this.skipUntil(() => this.sees(';') || this.sees('('));
+      declares = this.LA(0).image;
+      this.skipUntil(() => this.sees(';'));
+    }
     const names = this.OPTION(() =>
       this.commaList(1, (index) => {
         const scope = this.identifier(index);
@@ -236,7 +260,14 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
         return { package: scope, name };
       }),
     );
-    return { kind: 'import', span: this.span(first), names: names ?? [] };
+    return { kind: 'import', span: this.span(first), names: names ?? [], declares };
+  });
+
+  private readonly export: Rule<Import> = this.rule('export', (): Import => {
+    const first = this.take('export');
+    const exports = !this.sees(T.StringLiteral);
+    this.skipUntil(() => this.sees(';'));
+    return { kind: 'import', span: this.span(first), names: [], exports };
   });
 
   /** Any declaration that a block or a module can hold, with its semicolon. */
@@ -250,6 +281,7 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
         { ALT: () => this.SUBRULE(this.genvar) },
         { ALT: () => this.SUBRULE(this.typedef) },
         { ALT: () => this.SUBRULE(this.import) },
+        { ALT: () => this.SUBRULE(this.export) },
       ],
     });
     this.take(';');

@@ -1,4 +1,5 @@
 import type { IOrAlt, IToken } from 'chevrotain';
+import type { Span } from '../../support/source';
 import type { Connection, DataType, Expression, Name, PatternItem } from '../ast';
 import { basedLiteral, decimalLiteral, fillLiteral, stringValue } from '../literals';
 import * as T from '../tokens';
@@ -9,16 +10,56 @@ export abstract class ExpressionGrammar extends BaseGrammar {
 
   protected readonly expression: Rule<Expression> = this.rule('expression', () => {
     const first = this.LA(1);
-    const condition = this.SUBRULE(this.binary, { ARGS: [1] });
-    const choice = this.OPTION((): Expression => {
-      const at = this.span(this.take('?'));
-      const whenTrue = this.SUBRULE(this.expression);
-      this.take(':');
-      const whenFalse = this.SUBRULE2(this.expression);
-      return { kind: 'conditional', span: this.span(first), at, condition, whenTrue, whenFalse };
-    });
-    return choice ?? condition;
+    const head = this.SUBRULE(this.binary, { ARGS: [1] });
+    return this.OPTION(() => this.SUBRULE(this.loosest, { ARGS: [first, head] })) ?? head;
   });
+
+  /** What binds less tightly than any binary operator: `?:`, an implication, `matches`. */
+  private readonly loosest: Rule<Expression, [IToken, Expression]> = this.rule(
+    'loosest',
+    (first: IToken, left: Expression) =>
+      this.OR<Expression>([
+        { ALT: () => this.conditionals(first, left) },
+        {
+          ALT: () => {
+            const operator = this.CONSUME(T.Implication);
+            const at = this.span(operator);
+            const right = this.SUBRULE3(this.expression);
+            return { kind: 'binary', span: this.span(first), at, operator: operator.image, left, right };
+          },
+        },
+        {
+          ALT: () => {
+            this.take('matches');
+            this.skipUntil(() => this.sees(')') || this.sees(';'));
+            return this.simulationValue(first, "'matches'");
+          },
+        },
+      ]),
+  );
+
+  /** A table written as `?:` after `?:` is longer than the call stack is deep, so this is a loop. */
+  private conditionals(first: IToken, head: Expression): Expression {
+    const links: { first: IToken; at: Span; condition: Expression; whenTrue: Expression }[] = [];
+    let rest = { first, value: head };
+    this.AT_LEAST_ONE(() => {
+      const at = this.span(this.take('?'));
+      links.push({ first: rest.first, at, condition: rest.value, whenTrue: this.SUBRULE(this.expression) });
+      this.take(':');
+      rest = { first: this.LA(1), value: this.SUBRULE(this.binary, { ARGS: [1] }) };
+    });
+    return links.reduceRight(
+      (whenFalse: Expression, { first: start, at, condition, whenTrue }): Expression => ({
+        kind: 'conditional',
+        span: this.span(start),
+        at,
+        condition,
+        whenTrue,
+        whenFalse,
+      }),
+      rest.value,
+    );
+  }
 
   /** Precedence climbing: takes the operators that bind at least as tightly as `loosest`. */
   protected readonly binary: Rule<Expression, [number]> = this.rule('binary', (loosest: number) => {
@@ -165,6 +206,7 @@ export abstract class ExpressionGrammar extends BaseGrammar {
           ALT: () => {
             this.take('with');
             this.skipGroup();
+            this.ACTION(() => this.sees('{') && this.skipGroup());
             return this.simulationValue(first, "'with'");
           },
         },
@@ -187,8 +229,15 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     {
       ALT: () => {
         const first = this.CONSUME(T.ObjectValue);
-        this.ACTION(() => this.sees('(') && this.skipGroup());
+        this.ACTION(() => (this.sees('(') || (first.image === 'new' && this.sees(T.Word))) && this.skipGroup());
         return this.simulationValue(first, `'${first.image}'`);
+      },
+    },
+    {
+      ALT: () => {
+        const first = this.take('tagged');
+        this.skipUntil(() => [';', ',', ')', '}', ':'].includes(this.LA(1).image));
+        return this.simulationValue(first, 'A tagged union');
       },
     },
   ];
@@ -201,9 +250,13 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     const first = this.LA(1);
     let { name } = this.identifier();
     let scope: string | undefined;
+    const skipClassParameters = (): void =>
+      this.ACTION(() => void (this.sees('#') && this.sees('::', this.pastOverrides(1)) && this.skipOverrides()));
+    skipClassParameters();
     this.MANY(() => {
       this.take('::');
       [scope, name] = [name, this.identifier(1).name];
+      skipClassParameters();
     });
     return { kind: 'name', span: this.span(first), name, package: scope };
   });
@@ -250,48 +303,31 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   private readonly grouping: Rule<Expression> = this.rule('grouping', (): Expression => {
     const first = this.take('(');
     const inner = this.SUBRULE(this.expression);
-    const rest = this.OPTION(() => this.SUBRULE(this.groupingRest, { ARGS: [first, inner] }));
+    const rest = this.OPTION(() => this.SUBRULE(this.groupingRest, { ARGS: [first] }));
     this.take(')');
     return { kind: 'parentheses', span: this.span(first), inner: rest ?? inner };
   });
 
-  /** Forms that only parentheses can hold: min:typical:max, an implication, an assignment. */
-  private readonly groupingRest: Rule<Expression, [IToken, Expression]> = this.rule(
-    'groupingRest',
-    (first: IToken, left: Expression) =>
-      this.OR<Expression>([
-        {
-          ALT: () => {
-            this.take(':');
-            const typical = this.SUBRULE(this.expression);
-            this.take(':', 1);
-            this.SUBRULE2(this.expression);
-            return typical;
-          },
+  /** Forms that only parentheses can hold: min:typical:max, and an assignment. */
+  private readonly groupingRest: Rule<Expression, [IToken]> = this.rule('groupingRest', (first: IToken) =>
+    this.OR<Expression>([
+      {
+        ALT: () => {
+          this.take(':');
+          const typical = this.SUBRULE(this.expression);
+          this.take(':', 1);
+          this.SUBRULE2(this.expression);
+          return typical;
         },
-        {
-          ALT: () => {
-            const operator = this.OR2([{ ALT: () => this.take('->') }, { ALT: () => this.take('<->') }]);
-            const at = this.span(operator);
-            const right = this.SUBRULE3(this.expression);
-            return {
-              kind: 'binary',
-              span: { ...this.span(first), origin: 'inexact' },
-              at,
-              operator: operator.image,
-              left,
-              right,
-            };
-          },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(T.AssignOperator);
+          this.SUBRULE4(this.expression);
+          return this.simulationValue(first, 'An assignment inside an expression');
         },
-        {
-          ALT: () => {
-            this.CONSUME(T.AssignOperator);
-            this.SUBRULE4(this.expression);
-            return this.simulationValue(first, 'An assignment inside an expression');
-          },
-        },
-      ]),
+      },
+    ]),
   );
 
   private readonly braces: Rule<Expression> = this.rule('braces', (): Expression => {
@@ -366,7 +402,7 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     return isEmpty ? [] : list;
   });
 
-  private readonly connection: Rule<Connection> = this.rule('connection', (): Connection => {
+  protected readonly connection: Rule<Connection> = this.rule('connection', (): Connection => {
     const first = this.LA(1);
     const given = this.OPTION(() =>
       this.OR<Omit<Connection, 'span'>>([

@@ -1,7 +1,19 @@
-import { EOF, type IOrAlt } from 'chevrotain';
-import type { Block, Connection, Declaration, GenerateBlock, Identifier, Instance, Item, Local, Unit } from '../ast';
+import type { IOrAlt, IToken } from 'chevrotain';
+import type {
+  Block,
+  Connection,
+  Declaration,
+  GenerateBlock,
+  Identifier,
+  Instance,
+  Item,
+  Local,
+  Modport,
+  Unit,
+} from '../ast';
 import * as T from '../tokens';
 import type { Rule } from './base';
+import { DIRECTIONS } from './declarations';
 import { StatementGrammar } from './statements';
 
 /** A unit as far as its own tokens tell. */
@@ -37,17 +49,23 @@ export class Grammar extends StatementGrammar {
     const declarations: Declaration[] = [];
     this.take('#');
     this.take('(');
-    this.MANY_SEP({
-      SEP: T.token(','),
-      DEF: () => {
-        const inherited = this.sees(T.ParameterKeyword) ? undefined : declarations.at(-1)?.role;
-        const declaration = this.SUBRULE(this.parameter);
-        declarations.push({ ...declaration, role: inherited ?? declaration.role });
-      },
+    this.MANY(() => {
+      const inherited = this.sees(T.ParameterKeyword) ? undefined : declarations.at(-1)?.role;
+      const declaration = this.SUBRULE(this.parameter);
+      declarations.push({ ...declaration, role: inherited ?? declaration.role });
+      this.commaOrClose();
     });
     this.take(')');
     return declarations;
   });
+
+  /** Yosys takes a comma after the last port or parameter, so real code has them. */
+  private commaOrClose(): void {
+    this.OR({
+      ERR_MSG: "',' or ')'",
+      DEF: [{ ALT: () => void this.take(',') }, { GATE: () => this.sees(')'), ALT: () => undefined }],
+    });
+  }
 
   private readonly portList: Rule<Pick<Unit, 'ports' | 'portDeclarations'>> = this.rule('portList', () => {
     const declaresPorts = (): boolean =>
@@ -89,11 +107,7 @@ export class Grammar extends StatementGrammar {
           ...declaration,
           direction: declaration.direction ?? declarations.at(-1)?.direction ?? initial,
         });
-        // Yosys takes a comma after the last port, so real code has them.
-        this.OR({
-          ERR_MSG: "',' or ')'",
-          DEF: [{ ALT: () => void this.take(',') }, { GATE: () => this.sees(')'), ALT: () => undefined }],
-        });
+        this.commaOrClose();
       });
       this.take(')');
       return declarations;
@@ -124,9 +138,10 @@ export class Grammar extends StatementGrammar {
 
   private seesInstantiation(): boolean {
     if (!this.sees(T.Word)) return false;
-    let ahead = this.sees(T.Word, 2) ? 3 : 2;
-    while (ahead > 2 && this.sees('[', ahead)) ahead = this.pastGroup(ahead);
-    return this.sees('#', 2) || this.sees('(', ahead);
+    let ahead = this.pastOverrides(2);
+    if (this.sees('#', ahead)) return true;
+    if (this.sees(T.Word, ahead)) for (ahead++; this.sees('[', ahead);) ahead = this.pastGroup(ahead);
+    return this.sees('(', ahead);
   }
 
   private readonly itemForms: IOrAlt<Item>[] = [
@@ -138,6 +153,7 @@ export class Grammar extends StatementGrammar {
     { ALT: () => this.SUBRULE(this.subroutine) },
     { ALT: () => this.SUBRULE(this.generateConstruct) },
     { GATE: () => this.seesBegin(), ALT: () => this.SUBRULE(this.beginBlock) },
+    { ALT: () => this.SUBRULE(this.modports) },
     { ALT: () => this.SUBRULE(this.skipped) },
   ];
 
@@ -168,6 +184,8 @@ export class Grammar extends StatementGrammar {
     this.SUBRULE(this.label);
     return this.ACTION((): Item => {
       const span = this.span(first);
+      // `function C::f` is the body of a class's method.
+      if (name.package !== undefined) return { kind: 'skipped', span };
       const isVoid = first.image === 'task' || (type.kind === 'builtinType' && type.keyword === 'void');
       const body: Block = {
         kind: 'block',
@@ -200,15 +218,9 @@ export class Grammar extends StatementGrammar {
         ],
       });
     });
-    // `queue #(int) pending;` declares an object of a class.
-    const isObject = this.sees(T.Word) && (this.sees(';', 2) || this.sees('=', 2) || this.sees(',', 2));
-    if (isObject) this.skipUntil(() => this.sees(';'));
-    const instances = this.OPTION2({ GATE: () => !isObject, DEF: () => this.listOf(1, this.instance) });
+    const instances = this.listOf(1, this.instance);
     this.take(';');
-    const span = this.span(first);
-    return instances
-      ? { kind: 'instantiation', span, module, parameters: parameters ?? [], instances }
-      : { kind: 'skipped', span };
+    return { kind: 'instantiation', span: this.span(first), module, parameters: parameters ?? [], instances };
   });
 
   private bareOverride(value: NonNullable<Connection['value']>): Connection[] {
@@ -294,50 +306,77 @@ export class Grammar extends StatementGrammar {
     return { kind: 'generateBlock', span: this.span(first), bare: true, items: item ? [item] : [] };
   });
 
+  private readonly modports: Rule<Item> = this.rule('modports', (): Item => {
+    const first = this.take('modport');
+    const modports = this.listOf(1, this.modport);
+    this.take(';');
+    return { kind: 'modports', span: this.span(first), modports };
+  });
+
+  private readonly modport: Rule<Modport> = this.rule('modport', () => {
+    const modport: Modport = { name: this.identifier().name, ports: [] };
+    let keyword = '';
+    this.take('(');
+    this.MANY(() => {
+      keyword = this.OPTION(() => this.CONSUME(T.PortDirection).image) ?? keyword;
+      const direction = DIRECTIONS.find((each) => each === keyword);
+      this.OR2([
+        {
+          ALT: () => {
+            const { name, value } = this.SUBRULE(this.connection);
+            const port = name ?? (value?.kind === 'name' ? value : undefined);
+            if (port && direction) modport.ports.push({ name: port, direction, value: name && value });
+          },
+          GATE: () => this.sees(T.Word) || this.sees('.'),
+          IGNORE_AMBIGUITIES: true,
+        },
+        {
+          ALT: () => {
+            keyword = this.OR3(['import', 'export', 'clocking'].map((each) => ({ ALT: () => this.take(each) }))).image;
+            this.skipUntil(() => this.sees(',') || this.sees(')'));
+          },
+        },
+      ]);
+      this.commaOrClose();
+    });
+    this.take(')');
+    return modport;
+  });
+
   private readonly skipped: Rule<Item> = this.rule('skipped', (): Item => {
     const first = this.LA(1);
     const toSemicolon = (index: number): void => {
       this.skipUntil(() => this.sees(';'));
       this.take(';', index);
     };
+    let declares: string | undefined;
+    const skipBlock = ({ image: opener }: IToken): void => {
+      declares = this.sees(T.Word) ? this.LA(1).image : undefined;
+      const nests = ({ image }: IToken): boolean =>
+        opener === 'class' && image === opener && this.LA(0).image !== 'typedef';
+      this.skipThrough(T.closerOf.get(opener) ?? '', nests);
+    };
     const construct = this.OR<string | void>([
       { ALT: () => void this.SUBRULE(this.assertion) },
       { ALT: () => void this.take(';') },
       { ALT: () => (this.CONSUME(T.SystemName), toSemicolon(1)) },
-      { ALT: () => (this.CONSUME(T.SkippedBlock), this.skipThrough(first.image)) },
+      { ALT: () => skipBlock(this.CONSUME(T.SkippedBlock)) },
+      { ALT: () => (this.take('constraint'), this.skipUntil(() => this.sees('{')), this.skipGroup()) },
       {
         GATE: () => !this.sees('default') || this.sees('clocking', 2) || this.sees('disable', 2),
         ALT: () => {
           this.OR2([{ ALT: () => this.CONSUME(T.SkippedLine) }, { ALT: () => this.take('default') }]);
-          const opensBlock = this.sees(T.SkippedBlock) && !this.sees(';', this.sees('clocking') ? 3 : 1);
-          this.ACTION(() =>
-            opensBlock ? this.skipThrough(this.LA(1).image, true) : this.skipUntil(() => this.sees(';')),
-          );
+          // A block that follows is the next item; `default clocking name;` has none.
+          if (!this.sees(T.SkippedBlock) || (this.sees('clocking') && this.sees(';', 3)))
+            this.skipUntil(() => this.sees(';'));
         },
       },
       { ALT: () => (this.CONSUME(T.UnsupportedLine), toSemicolon(2), `'${first.image}'`) },
     ]);
     const span = this.span(first);
-    return typeof construct === 'string' ? { kind: 'unsupportedItem', span, construct } : { kind: 'skipped', span };
+    if (typeof construct === 'string') return { kind: 'unsupportedItem', span, construct };
+    return { kind: 'skipped', span, declares };
   });
-
-  /** Passes over the rest of a block that `opener` began, with its end label. */
-  private skipThrough(opener: string, openerIsAhead = false): void {
-    this.ACTION(() => {
-      const closer = T.closerOf.get(opener);
-      for (let depth = openerIsAhead ? 0 : 1; !this.sees(EOF);) {
-        const nests =
-          this.LA(1).image === opener && this.LA(0).image !== 'typedef' && (opener === 'class' || depth === 0);
-        depth += nests ? 1 : this.LA(1).image === closer ? -1 : 0;
-        this.SKIP_TOKEN();
-        if (depth === 0) break;
-      }
-      if (this.sees(':')) {
-        this.SKIP_TOKEN();
-        this.SKIP_TOKEN();
-      }
-    });
-  }
 }
 
 /** A port that is not a plain name keeps its spelling, so that the error about it can quote it. */

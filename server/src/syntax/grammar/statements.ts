@@ -120,23 +120,17 @@ export abstract class StatementGrammar extends DeclarationGrammar {
     const first = this.LA(1);
     const attributes = this.attributesAhead() ?? '';
     const qualifier = this.OPTION(() => this.CONSUME(T.CaseQualifier).image);
+    const promisesFull = qualifier === 'unique' || qualifier === 'priority';
     return this.OR<Statement>({
       ERR_MSG: "'if' or 'case'",
       DEF: [
         {
-          ALT: () => {
-            this.take('if');
-            const condition = this.SUBRULE(this.parenthesised);
-            const then = this.SUBRULE(this.statement);
-            const otherwise = this.OPTION2(() => (this.take('else'), this.SUBRULE2(this.statement)));
-            return { kind: 'if', span: this.span(first), condition, then, else: otherwise };
-          },
+          ALT: () => this.ifChain(first, promisesFull),
         },
         {
           ALT: () => {
             const cases = this.caseOf(() => this.SUBRULE3(this.statement));
-            const full =
-              cases.full || qualifier === 'unique' || qualifier === 'priority' || attributes.includes('full_case');
+            const full = cases.full || promisesFull || attributes.includes('full_case');
             return { kind: 'case', span: this.span(first), ...cases, full };
           },
         },
@@ -144,13 +138,38 @@ export abstract class StatementGrammar extends DeclarationGrammar {
     });
   });
 
+  /** A table written as `else if` after `else if` is longer than the call stack is deep, so this is a loop. */
+  private ifChain(first: IToken, full: boolean): Statement {
+    const link = (start: IToken, index: number): { start: IToken; condition: Expression; then: Statement } => {
+      this.take('if', index);
+      return { start, condition: this.subrule(index, this.parenthesised), then: this.subrule(index, this.statement) };
+    };
+    const links = [link(first, 0)];
+    this.MANY({
+      GATE: () => this.sees('if', 2),
+      DEF: () => {
+        this.take('else');
+        links.push(link(this.LA(1), 1));
+      },
+    });
+    let rest = this.OPTION2(() => (this.take('else', 1), this.SUBRULE2(this.statement)));
+    const [head, ...others] = links;
+    for (const { start, condition, then } of others.reverse())
+      rest = { kind: 'if', span: this.span(start), condition, then, else: rest };
+    return { kind: 'if', span: this.span(first), condition: head.condition, then: head.then, else: rest, full };
+  }
+
   /** From `case` to `endcase`, for statements and generate blocks alike. */
   protected caseOf<Body>(body: () => Body): Case<Body> {
     const keyword = this.CONSUME(T.CaseKeyword).image;
-    const selector = this.SUBRULE9(this.parenthesised);
+    let selector = this.SUBRULE9(this.parenthesised);
     const gap = this.span(this.LA(0), this.LA(1));
     const full = /\b(synopsys|synthesis|pragma)\b.*\bfull_case\b/.test(gap.file.text.slice(gap.start, gap.end));
     const inside = this.takeIf('inside', 9);
+    if (this.sees('matches')) {
+      selector = { kind: 'simulationValue', span: gap, construct: "'matches'" };
+      this.skipUntil(() => this.sees('endcase'));
+    }
     const items: Case<Body>['items'] = [];
     this.MANY9(() => {
       const labels = this.OR9<Expression[]>([
@@ -253,11 +272,22 @@ export abstract class StatementGrammar extends DeclarationGrammar {
       ERR_MSG: "'*' or a list of events",
       DEF: [
         { ALT: () => (this.take('*'), []) },
-        { ALT: () => [{ signal: this.SUBRULE(this.name) }] },
+        { ALT: () => [{ signal: this.dottedName() }] },
         { ALT: () => this.SUBRULE(this.eventGroup) },
       ],
     });
   });
+
+  private dottedName(): Expression {
+    const first = this.LA(1);
+    let name: Expression = this.SUBRULE(this.name);
+    this.MANY(() => {
+      this.take('.');
+      const member = this.identifier();
+      name = { kind: 'member', span: this.span(first), base: name, member };
+    });
+    return name;
+  }
 
   private readonly eventGroup: Rule<Event[]> = this.rule('eventGroup', () => {
     const events: Event[] = [];
@@ -327,6 +357,13 @@ export abstract class StatementGrammar extends DeclarationGrammar {
     this.OR([
       { ALT: () => (this.CONSUME(T.Forcing), this.skipUntil(() => this.sees(';')), this.take(';')) },
       { ALT: () => (this.take('assign'), this.skipUntil(() => this.sees(';')), this.take(';', 1)) },
+      {
+        ALT: () => {
+          const isCase = this.CONSUME(T.RandomBlock).image === 'randcase';
+          const nests = ({ image }: IToken): boolean => (isCase ? /^(rand)?case[xz]?$/ : /^randsequence$/).test(image);
+          this.skipThrough(isCase ? 'endcase' : 'endsequence', nests);
+        },
+      },
       {
         ALT: () => {
           this.take('fork');

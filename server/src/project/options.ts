@@ -10,7 +10,10 @@ export interface Periods {
 
 /** What a design is, and what it is held to. Paths are absolute. */
 export interface DesignOptions {
+  /** Read in this order. Other files are read when the index has them for a name that these lack. */
   files: string[];
+  /** The files that the top is guessed from; by default, all of `files`. */
+  topFiles?: string[];
   includeDirs: string[];
   defines: Record<string, string>;
   top?: string;
@@ -20,6 +23,18 @@ export interface DesignOptions {
   periods: Periods;
   /** By default, the target's. */
   boundary?: Boundary;
+  /** SDC, XDC, PCF and LPF files. When absent, those in the index that fit the top module are taken. */
+  constraintFiles?: string[];
+}
+
+/** What flags, the editor's settings or a project file say. All that is absent is left to the next of these. */
+export interface Settings extends Partial<Omit<DesignOptions, 'topFiles'>> {
+  /** `.f` lists. */
+  fileLists?: string[];
+  /** Read only for the modules that `files` lack. */
+  libraryFiles?: string[];
+  libraryDirs?: string[];
+  libraryExtensions?: string[];
 }
 
 export const DEFAULT_OPTIONS: DesignOptions = {

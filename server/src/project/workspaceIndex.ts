@@ -4,7 +4,8 @@ import { entryOf } from '../support/collections';
 import { decode } from './encoding';
 import { MAX_FILE_BYTES } from './files';
 
-export const HDL_FILE = /\.(s?vh?|vlg|inc|svi)$/i;
+export { HDL_FILE, INDEXED_FILE } from './fileKinds';
+
 export const MAX_INDEXED_FILES = 50_000;
 const PASSED_OVER = /^(\..*|node_modules|obj_dir)$/;
 

@@ -1,7 +1,7 @@
 import type { Node } from '../circuit/circuit';
 import type { Span } from '../support/source';
 import type { Assignment, Expression } from '../syntax/ast';
-import type { Signal } from './scope';
+import type { Scope, Signal } from './scope';
 import type { Size } from './types';
 
 /** A node that is the value of an expression in the text. */
@@ -11,8 +11,9 @@ export interface ExpressionBinding {
   outer: Span;
   /** The width and sign that its context gave it. */
   size: Size;
-  /** It would mean the same anywhere in the module: it uses no temporary, and nothing local to a block. */
+  /** It would mean the same anywhere in its module or generate block: it uses no temporary, and no local name. */
   portable: boolean;
+  scope: Scope;
 }
 
 /** A node that is the value which an assignment gives to one of its targets. */

@@ -85,8 +85,8 @@ export interface Context {
   instance: Instance;
   unit: Unit | undefined;
   scope: Scope;
-  /** The outermost scope of the module, which encloses `scope`. */
-  moduleScope: Scope;
+  /** That of the module or generate block in which the current item stands. It encloses `scope`. */
+  itemScope: Scope;
   /** Set only within the top module. */
   bindings: Bindings | undefined;
   process?: Process;

@@ -3,7 +3,7 @@ import { SourceError, unsupported } from '../support/diagnostics';
 import type { DataType, Dimension, Expression } from '../syntax/ast';
 import { constantFor, integerOf } from './constants';
 import { checkWidth, type Context } from './context';
-import { combine, UNKNOWN_WIDTH, type Formula } from './formula';
+import { combine, type Formula } from './formula';
 import { lookup } from './names';
 import type { Constant } from './scope';
 import { typeOf } from './sizing';
@@ -31,7 +31,7 @@ function baseType(syntax: DataType, context: Context): Type {
       const symbol = lookup(syntax.name, context);
       if (symbol.kind !== 'type')
         throw new SourceError('invalid', syntax.name.span, `'${syntax.name.name}' is not a type.`);
-      return { ...symbol.type, formula: UNKNOWN_WIDTH };
+      return symbol.type;
     }
     case 'typeOf':
       return typeOf(syntax.operand, context);
@@ -46,7 +46,9 @@ function baseType(syntax: DataType, context: Context): Type {
           fields.unshift({ name, type, low: syntax.union ? 0 : width });
           width = syntax.union ? Math.max(width, type.width) : width + type.width;
         }
-      return { width, signed: false, formula: UNKNOWN_WIDTH, shape: { kind: 'struct', fields } };
+      const formulas = fields.map(({ type }) => type.formula);
+      const formula = formulas.reduce((a, b) => combine(syntax.union ? 'max' : 'sum', a, b), 0);
+      return { width, signed: false, formula, shape: { kind: 'struct', fields } };
     }
   }
 }

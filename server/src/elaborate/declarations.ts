@@ -97,7 +97,8 @@ function parameterValue(
       declarator.span,
       `'${declarator.name}' needs a ${declaresType ? 'type' : 'value'}.`,
     );
-  if (given.kind === 'type') return given;
+  if (given.kind === 'type')
+    return { ...given, type: { ...given.type, formula: { kind: 'type', parameter: declarator } } };
   if (type) return converted(given, type);
   // An untyped parameter is as wide as whatever it is given; an integer is the one width that can be relied on.
   const isSettled =

@@ -33,5 +33,5 @@ export function outermostContext(
   scope: Scope,
   bindings?: Bindings,
 ): Context {
-  return { design, instance, unit, scope, moduleScope: scope, bindings, process: undefined, exits: [], callDepth: 0 };
+  return { design, instance, unit, scope, itemScope: scope, bindings, process: undefined, exits: [], callDepth: 0 };
 }

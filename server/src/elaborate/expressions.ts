@@ -98,6 +98,7 @@ export function lower(expression: Expression, size: Size, context: Context): Nod
       outer: expression.span,
       size: own,
       portable: design.localUses === usesBefore,
+      scope: context.scope,
     });
   }
   return resize(node, size.width, size.signed, siteAt(context, syntax.span));

@@ -1,4 +1,4 @@
-import type { Expression } from '../syntax/ast';
+import type { Expression, Identifier } from '../syntax/ast';
 
 /** A width in the parameters' terms, so that an edit can declare a register that is right at every parameter value. */
 export type Formula =
@@ -7,7 +7,9 @@ export type Formula =
   /** The bits from `high` down to `low`. */
   | { kind: 'range'; high: Expression; low: Expression }
   | { kind: 'max' | 'sum' | 'product'; operands: [Formula, Formula] }
-  /** It depends on something that has no spelling here, such as a type parameter. */
+  /** That of a type parameter. */
+  | { kind: 'type'; parameter: Identifier }
+  /** It depends on something that has no spelling. */
   | { kind: 'unknown' };
 
 export const UNKNOWN_WIDTH: Formula = { kind: 'unknown' };

@@ -41,7 +41,7 @@ export function declareBody(all: readonly Item[], context: Context, overrides?: 
     else {
       const generate = (): void => {
         for (const { block, scope } of generatedBlocks(item, `genblk${++constructs}`, context))
-          work.push(declareBody(block.items, { ...context, scope }));
+          work.push(declareBody(block.items, { ...context, scope, itemScope: scope }));
       };
       if (!attempt(context, item.span, generate)) standInFor(item, context);
     }

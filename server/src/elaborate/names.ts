@@ -13,7 +13,7 @@ export function lookup(name: Name, context: Context): Symbol {
       : packageScope({ name: name.package, span: name.span }, context);
   const symbol = owner?.own(name);
   if (!owner || !symbol) throw new SourceError('undeclared', name.span, `'${name.name}' is not declared.`);
-  if (name.package === undefined && owner !== context.moduleScope.ownerOf(name.name)) context.design.localUses++;
+  if (name.package === undefined && owner !== context.itemScope.ownerOf(name.name)) context.design.localUses++;
   return symbol;
 }
 
@@ -38,7 +38,6 @@ export function symbolOf(expression: Expression, context: Context): Symbol | und
         expression.member.span,
         `'${textOf(base.span)}' has no '${expression.member.name}'.`,
       );
-    context.design.localUses++;
     return symbol;
   }
   if (outer?.kind === 'scopes' && expression.kind === 'index') {

@@ -52,7 +52,7 @@ export class Widths {
   /** Undefined where this module has no way to spell it. */
   of(formula: Formula): Polynomial | undefined {
     if (typeof formula === 'number') return constantTerm(formula);
-    if (formula.kind === 'unknown') return undefined;
+    if (formula.kind === 'unknown' || formula.kind === 'type') return undefined;
     if (formula.kind === 'expression') return this.valueOf(formula.expression);
     const [a, b] =
       formula.kind === 'range'

@@ -1,39 +1,42 @@
-import { append, entryOf, groupBy } from '../support/collections';
-import { textOf, type TextEdit } from '../support/source';
+import { append, entryOf } from '../support/collections';
+import type { TextEdit } from '../support/source';
 import type { Declaration, Declarator, Item } from '../syntax/ast';
+import { spellDeclarations, type Declared } from './declarationText';
 import { editLines, removeFromList, unchanged, type Change } from './lineEdits';
-import { wordsIn, type ModuleText } from './moduleText';
-import { typeText, type RegisterType } from './registerTypes';
+import { wordsIn, type Home, type ModuleText } from './moduleText';
+import { typeText } from './registerTypes';
+import { Visibility } from './visibility';
 
-export type NewItem = { name: string; near: Declaration; refuse(reason: string): Error } & (
-  { kind: 'constant'; text: string } | { kind: 'register' | 'wire'; type: RegisterType; value?: string }
-);
+export type NewItem = Declared & {
+  /** By default, that of `near`. */
+  home?: Home;
+  refuse(reason: string): Error;
+};
+
+type Side = 'before' | 'after';
 
 interface Spot {
   item: Item;
-  side: 'before' | 'after';
+  side: Side;
 }
 
-const ORDER: NewItem['kind'][] = ['constant', 'register', 'wire'];
+const offsetOf = ({ item: { span }, side }: Spot): number => (side === 'after' ? span.end : span.start);
 
-/** Declares new names after what they need and before their first use, and takes old ones out. */
+/** Edits lists of items. New names are declared after what they need and before their first use. */
 export class DeclarationEdits {
-  private readonly declaredAt = new Map<string, number>();
+  private readonly visibility: Visibility;
   private readonly firstUse = new Map<string, number>();
   private readonly removedItems = new Set<Item>();
   private readonly removedNames = new Map<Declaration, Set<Declarator>>();
-  private readonly placed = new Map<Item, { side: Spot['side']; item: NewItem }[]>();
+  private readonly declared = new Map<Item, { side: Side; item: NewItem }[]>();
+  private readonly inserted = new Map<Item, { side: Side; lines: string[] }[]>();
 
   constructor(private readonly text: ModuleText) {
-    for (const item of text.unit.items)
-      if (item.kind === 'declaration' && item.span.file === text.file)
-        for (const { name, span } of item.declarators)
-          if (!this.declaredAt.has(name)) this.declaredAt.set(name, span.end);
+    this.visibility = new Visibility(text);
   }
 
-  /** Whether all that `code` names is declared by `offset`. */
   isVisibleAt(code: string, offset: number): boolean {
-    return wordsIn(code).every((word) => (this.declaredAt.get(word) ?? 0) <= offset);
+    return this.visibility.allows(code, offset);
   }
 
   noteUses(code: string, offset: number): void {
@@ -41,7 +44,7 @@ export class DeclarationEdits {
   }
 
   remove(declaration: Declaration, declarator: Declarator): void {
-    this.declaredAt.delete(declarator.name);
+    this.visibility.forget(declarator);
     const removed = entryOf(this.removedNames, declaration, () => new Set()).add(declarator);
     if (removed.size === declaration.declarators.length) this.removedItems.add(declaration);
   }
@@ -50,113 +53,116 @@ export class DeclarationEdits {
     this.removedItems.add(item);
   }
 
+  /** Whether there is room for more items beside this one: a generate block without `begin` has none. */
+  hasRoomBeside(item: Item): boolean {
+    const { text } = this;
+    const home = text.homeAt(item.span.start);
+    const isBare = home.kind === 'generateBlock' && home.bare;
+    return (
+      !isBare &&
+      item.span.origin !== 'inexact' &&
+      item.span.file === text.file &&
+      text.siblingsOf(item) !== undefined &&
+      text.isEditable({ ...item.span, origin: 'typed' })
+    );
+  }
+
+  /** Puts logic beside an item. An empty line parts it from its neighbours. */
+  insert(item: Item, side: Side, lines: string[]): void {
+    this.noteUses(lines.join(' '), offsetOf({ item, side }) - Number(side === 'after'));
+    append(this.inserted, item, { side, lines });
+  }
+
   /** Add each item after all those that use it. */
   add(item: NewItem): void {
-    const code = item.kind === 'constant' ? item.text : `${item.type.range} ${item.value ?? ''}`;
-    const firstUse = this.firstUse.get(item.name) ?? this.text.unit.span.end;
-    const user = this.text.itemAt(firstUse) ?? this.text.unit.items.at(-1);
-    const spots: Spot[] = [
+    const { text } = this;
+    const code = item.kind === 'constant' ? item.text : `${typeText(item.type)} ${item.value ?? ''}`;
+    const home = item.home ?? text.homeAt(item.near.span.start);
+    const firstUse = this.firstUse.get(item.name) ?? home.span.end;
+    const user = text.itemAt(firstUse, home) ?? home.items.at(-1);
+    const lastDeclaration = home.items.findLast(({ kind, span }) => kind === 'declaration' && span.end <= firstUse);
+    const spots: { item: Item | undefined; side: Side }[] = [
       { item: item.near, side: 'after' },
-      ...(user ? [{ item: user, side: 'before' } as const] : []),
+      { item: lastDeclaration, side: 'after' },
+      { item: user, side: 'before' },
     ];
-    const offsetOf = ({ item: { span }, side }: Spot): number => (side === 'after' ? span.end : span.start);
-    const spot = spots.find(
-      (each) =>
-        this.text.unit.items.includes(each.item) &&
-        this.text.isEditable(each.item.span) &&
-        offsetOf(each) <= firstUse &&
-        this.isVisibleAt(code, offsetOf(each)),
-    );
+    const spot = spots
+      .filter((each): each is Spot => each.item !== undefined)
+      .find(
+        (each) =>
+          this.hasRoomBeside(each.item) &&
+          text.homeAt(each.item.span.start) === home &&
+          offsetOf(each) <= firstUse &&
+          this.isVisibleAt(code, offsetOf(each)),
+      );
     if (!spot) throw item.refuse(`there is no place to declare '${item.name}' after what it needs and before its use`);
     // What this item needs must come no later than it does.
-    this.noteUses(code, spot.side === 'after' ? offsetOf(spot) : spot.item.span.start);
-    append(this.placed, spot.item, { side: spot.side, item });
+    this.noteUses(code, offsetOf(spot));
+    append(this.declared, spot.item, { side: spot.side, item });
   }
 
   finish(): TextEdit[] {
+    const touched = [
+      ...this.removedItems,
+      ...this.removedNames.keys(),
+      ...this.declared.keys(),
+      ...this.inserted.keys(),
+    ];
+    const lists = new Set(touched.map((item) => this.text.siblingsOf(item) ?? [item]));
+    return [...lists].flatMap((items) => this.editList(items));
+  }
+
+  private linesBeside(item: Item, side: Side): string[] {
+    const declared = (this.declared.get(item) ?? []).filter((each) => each.side === side).map((each) => each.item);
+    const inserted = (this.inserted.get(item) ?? []).filter((each) => each.side === side).flatMap(({ lines }) => lines);
+    const declarations = spellDeclarations(declared.reverse(), this.text);
+    const needsGap =
+      side === 'before' &&
+      declarations.length > 0 &&
+      (inserted.length > 0 || /process|instant|generate/.test(item.kind));
+    return [...declarations, ...(needsGap ? [''] : []), ...inserted];
+  }
+
+  private editList(items: Item[]): TextEdit[] {
+    const { text } = this;
     const edits: TextEdit[] = [];
-    const changes = this.text.unit.items
-      .filter(({ span }) => span.file === this.text.file)
-      .map((item): Change => {
-        const on = (side: Spot['side']): string[] =>
-          this.spell(
-            (this.placed.get(item) ?? [])
-              .filter((each) => each.side === side)
-              .map((each) => each.item)
-              .reverse(),
-          );
-        const change = {
-          ...unchanged(item.span),
-          removed: this.removedItems.has(item),
-          before: on('before'),
-          after: on('after'),
-        };
-        const removed = item.kind === 'declaration' && !change.removed ? this.removedNames.get(item) : undefined;
-        if (removed && item.kind === 'declaration')
-          edits.push(
-            ...removeFromList(
-              item.declarators.map(({ whole }) => whole),
-              (index) => removed.has(item.declarators[index]),
-            ),
-          );
-        if (change.removed || change.before.length === 0 || !this.text.startsLine(item.span.start)) return change;
-        edits.push(this.insertAbove(item, change.before));
-        return { ...change, before: [] };
-      });
-    return [...edits, ...editLines(changes, this.text)];
+    const own = items.filter(({ span }) => span.file === text.file && text.file.text[span.start] !== ';');
+    const changes = own.map((item): Change => {
+      const [before, after] = [this.linesBeside(item, 'before'), this.linesBeside(item, 'after')];
+      const change = { ...unchanged(text.extentOf(item)), removed: this.removedItems.has(item), before, after };
+      if (change.removed) return { ...change, before: [], after: withoutOuterBlanks([...before, ...after]) };
+      if (item.kind === 'declaration') edits.push(...this.removeNamesFrom(item));
+      if (before.length === 0 || !text.startsLine(item.span.start)) return change;
+      edits.push(this.insertAbove(item, before));
+      return { ...change, before: [] };
+    });
+    return [...edits, ...editLines(changes, text)];
+  }
+
+  private removeNamesFrom(declaration: Declaration): TextEdit[] {
+    const removed = this.removedNames.get(declaration);
+    const spans = declaration.declarators.map(({ whole }) => whole);
+    return removed ? removeFromList(spans, (index) => removed.has(declaration.declarators[index])) : [];
   }
 
   /** Above the comments and attributes that belong to the item. */
   private insertAbove(item: Item, lines: string[]): TextEdit {
     const { file, lineEnding } = this.text;
-    const previous =
-      this.text.tokens.findLast(({ end, image }) => end <= item.span.start && !image.startsWith('(*'))?.end ?? 0;
-    const gapStart = Math.min(file.nextLineStart(previous), file.lineStart(item.span.start));
+    let previous = this.text.tokenBefore(item.span.start);
+    while (previous?.image.startsWith('(*')) previous = this.text.tokenBefore(previous.start);
+    const gapStart = Math.min(file.nextLineStart(previous?.end ?? 0), file.lineStart(item.span.start));
     const gap = file.text.slice(gapStart, item.span.start);
     const lastBlankLine = gap.includes('/*') ? undefined : [...gap.matchAll(/^[ \t]*(?:\r\n?|\n)/gm)].at(-1);
     const start = gap.includes('/*')
       ? file.lineStart(item.span.start)
       : gapStart + (lastBlankLine ? lastBlankLine.index + lastBlankLine[0].length : 0);
     const indent = this.text.indentAt(item.span.start);
-    const spacing = item.kind === 'process' || item.kind === 'instantiation' ? lineEnding : '';
-    return { start, end: start, text: lines.map((line) => indent + line + lineEnding).join('') + spacing };
+    return { start, end: start, text: lines.map((line) => (line && indent + line) + lineEnding).join('') };
   }
+}
 
-  private spell(items: NewItem[]): string[] {
-    const sorted = items.toSorted((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
-    // Registers of one type share a line where the author's do.
-    const sharesLines = this.text
-      .all('declaration')
-      .some(({ role, declarators, direction }) => role === 'signal' && !direction && declarators.length > 1);
-    const lineOf = (item: NewItem): unknown =>
-      item.kind === 'register' && item.value === undefined && sharesLines ? typeText(item.type) : item;
-    return [...groupBy(sorted, lineOf).values()].flatMap((group) => {
-      const [first] = group;
-      if (first.kind === 'constant') return [first.text];
-      const head = this.headOf(first.kind, first.type, first.near);
-      if (first.value !== undefined) return [`${head}${first.name} = ${first.value};`];
-      const lines: string[][] = [[]];
-      for (const { name } of group) {
-        if (
-          lines[lines.length - 1].length > 0 &&
-          head.length + lines[lines.length - 1].join(', ').length + name.length > 72
-        )
-          lines.push([]);
-        lines[lines.length - 1].push(name);
-      }
-      return lines.map((names) => `${head}${names.join(', ')};`);
-    });
-  }
-
-  /** All before the name, with the range and the name in the columns that `model` has them in. */
-  private headOf(kind: 'register' | 'wire', type: RegisterType, model: Declaration): string {
-    const usesLogic = model.type.kind === 'builtinType' && model.type.keyword === 'logic';
-    const keyword = kind === 'wire' ? 'wire' : usesLogic ? 'logic' : 'reg';
-    const written = textOf({ ...model.span, end: model.declarators[0].span.start });
-    const isAligned = !model.direction && /^[^\t\r\n/]*$/.test(written);
-    const rangeColumn = isAligned && /\S {2,}\[/.test(written) ? written.indexOf('[') : 0;
-    const start = `${keyword}${type.signed ? ' signed' : ''} `;
-    const head = type.range === '' ? start : `${start.padEnd(rangeColumn)}${type.range} `;
-    return head.padEnd(isAligned && / {2,}$/.test(written) ? written.length : 0);
-  }
+function withoutOuterBlanks(lines: string[]): string[] {
+  return lines
+    .slice(lines.findIndex(Boolean), lines.findLastIndex(Boolean) + 1)
+    .filter((line, index, all) => line || all[index - 1]);
 }

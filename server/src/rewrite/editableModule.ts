@@ -1,4 +1,4 @@
-import { consumersOf, dataOf, isSource, type Instance, type Node } from '../circuit/circuit';
+import { consumersOf, dataOf, isSource, throughWires, type Instance, type Node } from '../circuit/circuit';
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import { atMost, MoveSpace } from '../moves/moveSpace';
@@ -11,6 +11,7 @@ import type { Unit } from '../syntax/ast';
 import { findAll, withoutParentheses } from '../syntax/walk';
 import type { Timing } from '../timing/timing';
 import { spanInTop, type BlindSpots } from './blindSpots';
+import { isFlipFlop, isSpelledOut, outermost, placedInstances, readFlipFlop, type Placed } from './flipFlops';
 import type { ModuleText } from './moduleText';
 import { isSameType, RegisterTypes, type RegisterType } from './registerTypes';
 import { Widths } from './widths';
@@ -30,6 +31,12 @@ export interface Surroundings {
   blindSpots: BlindSpots;
 }
 
+/** The text that a root stands for. In a generate loop, one piece has a root in each copy. */
+export function pieceOf(root: Root, { bindings }: Elaboration): object {
+  if (root.kind === 'expression') return bindings.expressions.get(root.node)?.syntax ?? root;
+  return root.kind === 'load' ? root.register.value : (root.signal.declarations.at(0)?.declarator ?? root.signal.span);
+}
+
 function isClocked(unit: Unit): boolean {
   return findAll(unit, 'timed').some(({ events }) => events?.some(({ edge }) => edge));
 }
@@ -44,8 +51,10 @@ export class EditableModule {
   readonly registers = new Map<Node, WrittenRegister>();
   /** Why each other register of this module stays. */
   readonly unmovable = new Map<Node, string>();
-  private readonly types: RegisterTypes;
-  private readonly consumers: Node[][];
+  readonly types: RegisterTypes;
+  readonly consumers: Node[][];
+  readonly placed: Placed[];
+  private readonly flipFlops: Map<Instance, Placed>;
   private readonly fixed = new Set<Node>();
   private readonly blindNodes = new Set<Node>();
   private readonly constants = new Set<Node>();
@@ -61,6 +70,8 @@ export class EditableModule {
     this.widths = new Widths(elaboration, text);
     this.consumers = consumersOf(circuit);
     this.types = new RegisterTypes(elaboration, text, this.widths, this.consumers);
+    this.placed = placedInstances(elaboration, text);
+    this.flipFlops = new Map(this.placed.filter(isFlipFlop).map((each) => [each.instance, each]));
     this.fixWhatCannotBeSeen();
     this.findRegisters();
     for (const node of circuit.nodes)
@@ -90,11 +101,16 @@ export class EditableModule {
     return this.roots.get(node);
   }
 
+  /** Whether no register may cross a node, or a register may not move. */
+  isFixed(node: Node): boolean {
+    return this.fixed.has(node);
+  }
+
   /** Whether a node is a name in the text that can be replaced by another. */
   isEditableRead(node: Node): boolean {
     const read = this.elaboration.bindings.reads.get(node);
     if (!read || read.inSubroutine || read.syntax.kind !== 'name' || node.inputs[0] !== read.signal.net) return false;
-    return this.text.isEditable(read.syntax.span) && !this.blindNodes.has(node);
+    return isSpelledOut(read.syntax, this.text) && !this.blindNodes.has(node);
   }
 
   private fixWhatCannotBeSeen(): void {
@@ -104,26 +120,26 @@ export class EditableModule {
     for (const signal of blindSpots.signals.keys()) this.fixSignal(signal);
 
     // A register inside an instance belongs to that module, and may appear at other parameters.
-    const outermost = (instance: Instance): Instance =>
-      instance.parent?.instance.parent ? outermost(instance.parent.instance) : instance;
     const clockedUnits = new Set([...new Set(instances.map(({ unit }) => unit))].filter(isClocked));
     const clocked = new Set(
       instances
         .slice(1)
-        .filter(({ unit }) => clockedUnits.has(unit))
+        .filter(({ unit, instance }) => clockedUnits.has(unit) && !this.flipFlops.has(instance))
         .map(({ instance }) => outermost(instance)),
     );
+    const macros = [...text.registerMacros().keys()].map(({ span }) => span);
     const firstOf = new Map<unknown, Node>();
     for (const node of circuit.nodes) {
       if (node.op === 'constant') continue;
       const span = spanInTop(node);
       const { instance } = node.site;
-      if (span.origin !== 'typed' || span.file !== text.file || blindSpots.spans.some((blind) => contains(blind, span)))
+      const isTyped = span.origin === 'typed' || macros.some((macro) => contains(macro, span));
+      if (!isTyped || span.file !== text.file || blindSpots.spans.some((blind) => contains(blind, span)))
         this.blindNodes.add(node);
       if (this.blindNodes.has(node) || (instance.parent && clocked.has(outermost(instance)))) this.fixed.add(node);
       // Each instance moves as a whole, and all copies of one piece of text move together.
       const piece = instance.parent
-        ? outermost(instance)
+        ? !this.flipFlops.has(instance) && outermost(instance)
         : (bindings.reads.get(node)?.syntax ?? bindings.expressions.get(node)?.syntax);
       if (piece && node.value === undefined && !bindings.reads.get(node)?.inSubroutine)
         this.ties.push([entryOf(firstOf, piece, () => node), node]);
@@ -143,22 +159,55 @@ export class EditableModule {
       // Which driver a select reads may change with the parameters.
       if (drivers.length > 1 && reads.some((read) => read.inputs[0] !== signal.net))
         for (const node of [...reads, ...drivers]) this.ties.push([drivers[0], node]);
-      for (const node of drivers.filter(({ op }) => op === 'register')) {
-        const isReplaceable = reads.every((read) => this.isEditableRead(read));
-        const found =
+      for (const driver of drivers) {
+        const node =
+          this.flipFlops.has(throughWires(driver).site.instance) && !this.isRead(driver)
+            ? throughWires(driver)
+            : driver;
+        if (node.op !== 'register') continue;
+        const isReplaceable =
+          !this.fixed.has(node) && !this.fixed.has(dataOf(node)) && reads.every((read) => this.isEditableRead(read));
+        const declared =
           pins.get(node) ??
           blindSpots.signals.get(signal) ??
-          (signal.net.inputs[0] !== node ? 'it is assigned in parts' : undefined) ??
-          (this.fixed.has(node) || this.fixed.has(dataOf(node)) || !isReplaceable
-            ? 'it is used through a macro, a function, or code that depends on parameters or defines'
+          (signal.net.inputs[0] !== driver ? 'it is assigned in parts' : undefined) ??
+          (reads.some((read) => !elaboration.bindings.reads.has(read))
+            ? 'it holds its value under some of its conditions'
             : undefined) ??
-          reader.read(signal, node);
+          (isReplaceable
+            ? reader.declared(signal)
+            : 'it is used through a macro, a function, or code that depends on parameters or defines');
+        const placed = this.flipFlops.get(node.site.instance);
+        const found =
+          typeof declared === 'string'
+            ? declared
+            : placed
+              ? readFlipFlop(placed, node, declared, text)
+              : reader.read(declared, node);
         if (typeof found === 'string') this.unmovable.set(node, found);
         else this.registers.set(node, found);
       }
     }
+    // The copies of one register are edited as one, or not at all.
+    const stuck = new Set(
+      [...this.unmovable.keys()].map(({ site }) => site.instance.parent?.span.start ?? site.span.start),
+    );
+    for (const [node, { declarator, form }] of this.registers)
+      if (stuck.has(form.kind === 'item' && form.drivesNet ? form.item.span.start : declarator.span.start)) {
+        this.registers.delete(node);
+        this.unmovable.set(node, 'another copy of it has to stay');
+      }
     for (const node of elaboration.circuit.nodes)
       if (node.op === 'register' && !this.registers.has(node)) this.fixed.add(node);
+  }
+
+  /** Whether a driver gets its value from a name in this module, as opposed to straight from an instance's port. */
+  private isRead(driver: Node): boolean {
+    return (
+      this.elaboration.bindings.reads.has(driver) ||
+      this.elaboration.bindings.writes.has(driver) ||
+      (driver.op === 'wire' && this.elaboration.bindings.reads.has(driver.inputs[0]))
+    );
   }
 
   /** A register that only copies a signal of its own type is one more stage of that signal. */
@@ -169,17 +218,15 @@ export class EditableModule {
       while (start && start !== register) start = copied.get(start);
       return start === register;
     };
-    for (const { node, signal, type, load } of this.registers.values()) {
-      this.passages.add(signal.net);
-      const [read] = dataOf(node).inputs;
+    for (const { node, signal, type, value, data, inner } of this.registers.values()) {
+      for (const wire of [signal.net, ...inner]) this.passages.add(wire);
+      const [read] = data.inputs;
       const source =
-        withoutParentheses(load.value).kind === 'name' && this.isEditableRead(read)
-          ? reads.get(read)?.signal
-          : undefined;
-      if (!source || !isSameType(this.types.ofSignal(source), type) || leadsBackTo(node, source.net.inputs[0]))
-        continue;
-      copied.set(node, source.net.inputs[0]);
-      this.passages.add(dataOf(node)).add(read);
+        withoutParentheses(value).kind === 'name' && this.isEditableRead(read) ? reads.get(read)?.signal : undefined;
+      const isCopy = source && isSameType(this.types.ofSignal(source), type);
+      if (!isCopy || leadsBackTo(node, throughWires(source.net))) continue;
+      copied.set(node, throughWires(source.net));
+      this.passages.add(data).add(read);
     }
   }
 
@@ -190,28 +237,20 @@ export class EditableModule {
       if (type) this.roots.set(signal.net, { kind: 'net', node: signal.net, type, signal });
     }
     for (const register of this.registers.values()) {
-      const node = dataOf(register.node);
+      const node = register.data;
       if (!this.passages.has(node)) this.roots.set(node, { kind: 'load', node, type: register.type, register });
     }
-    for (const [[node, { syntax, outer, portable }], copy] of groupBy(
-      bindings.expressions,
-      ([, binding]) => binding.syntax,
-    ).values()) {
-      if (
-        copy ||
-        node.id < 0 ||
-        node.value !== undefined ||
-        !portable ||
-        bindings.reads.has(node) ||
-        this.blindNodes.has(node)
-      )
-        continue;
-      const type =
-        this.text.isEditable(outer) && this.text.isEditable(syntax.span) && !this.isNamedNext(node)
-          ? this.types.ofExpression(node)
-          : undefined;
-      if (type) this.roots.set(node, { kind: 'expression', node, type });
+    for (const copies of groupBy(bindings.expressions, ([, binding]) => binding.syntax).values()) {
+      const [[, { syntax, outer }]] = copies;
+      const isOpen = ([node, { portable }]: (typeof copies)[0]): boolean =>
+        node.id >= 0 && node.value === undefined && portable && !bindings.reads.has(node) && !this.blindNodes.has(node);
+      if (!copies.every(isOpen) || !this.text.isEditable(outer) || !this.text.isEditable(syntax.span)) continue;
+      const types = copies.map(([node]) => (this.isNamedNext(node) ? undefined : this.types.ofExpression(node)));
+      if (types.every((type): type is RegisterType => isSameType(type, types[0])))
+        copies.forEach(([node], index) => this.roots.set(node, { kind: 'expression', node, type: types[index] }));
     }
+    for (const [first, ...copies] of groupBy(this.roots.values(), (root) => pieceOf(root, this.elaboration)).values())
+      for (const { node } of copies) this.ties.push([first.node, node]);
   }
 
   /** Whether an expression is all of a signal's value. A register then reads better after the name than before it. */
@@ -220,7 +259,8 @@ export class EditableModule {
     let [next] = this.consumers[node.id];
     if (next && !expressions.has(next) && /slice|Extend/.test(next.op)) [next] = this.consumers[next.id];
     const signal = writes.get(next)?.signal;
-    if (!signal || this.roots.has(next)) return signal !== undefined;
+    if (this.roots.get(next)?.kind === 'load') return true;
+    if (!signal) return false;
     return (
       signal.net.inputs[0] === next && this.roots.has(signal.net) && !signal.direction && !this.fixed.has(signal.net)
     );
@@ -232,7 +272,7 @@ export class EditableModule {
       if (this.constants.has(node) || this.passages.has(node) || this.registers.has(node)) continue;
       const root = this.roots.get(node);
       const consumers = this.consumers[node.id].filter(
-        (next) => !(root && root.kind !== 'expression' && this.startsLink(node, next)),
+        (next) => root?.kind !== 'load' && !(root?.kind === 'net' && this.isEditableRead(next)),
       );
       // A register after an expression stands before all of its consumers alike.
       const members = root?.kind === 'expression' ? consumers : [node, ...consumers];
@@ -240,9 +280,5 @@ export class EditableModule {
       if (logic.length < members.length) for (const member of logic) this.fixed.add(member);
       for (const member of logic) this.ties.push([logic[0], member]);
     }
-  }
-
-  private startsLink(root: Node, next: Node): boolean {
-    return this.isEditableRead(next) || (this.registers.has(next) && dataOf(next) === root);
   }
 }

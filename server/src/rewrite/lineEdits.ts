@@ -30,13 +30,23 @@ function editRow(row: Change[], text: ModuleText): TextEdit[] {
   const [{ start }, { end }] = [row[0].span, row[row.length - 1].span];
   const rest = text.restOfLine(end);
   const hasOwnLines = text.startsLine(start) && ONLY_COMMENTS.test(rest);
-  const separator = hasOwnLines ? lineEnding + text.indentAt(start) : ' ';
+  // A line comment among the new lines needs them to be lines.
+  const breaksLines =
+    hasOwnLines || row.some(({ before, after }) => [...before, ...after].some((line) => line.includes('//')));
+  const separator = breaksLines ? lineEnding + text.indentAt(start) : ' ';
+  const following = (lines: string[]): string =>
+    lines.map((line) => (line === '' && breaksLines ? lineEnding : separator + line)).join('');
 
   if (row.every(({ removed }) => removed)) {
     const lines = row.flatMap(({ before, after }) => [...before, ...after]);
-    if (lines.length > 0) return [{ start, end, text: lines.join(separator) }];
-    if (hasOwnLines && rest.trim() === '')
-      return [{ start: file.lineStart(start), end: file.nextLineStart(end), text: '' }];
+    if (lines.length > 0) return [{ start, end, text: lines[0] + following(lines.slice(1)) }];
+    if (hasOwnLines && rest.trim() === '') {
+      const [from, to] = [file.lineStart(start), file.nextLineStart(end)];
+      // Two blank lines would meet.
+      const isSetApart =
+        /\n[ \t]*\r?\n$/.test(file.text.slice(Math.max(0, from - 80), from)) && text.restOfLine(to).trim() === '';
+      return [{ start: from, end: isSetApart ? file.nextLineStart(to) : to, text: '' }];
+    }
     return [{ start, end: end + rest.length - rest.trimStart().length, text: '' }];
   }
   const insertion = (offset: number, inserted: string): TextEdit[] =>
@@ -49,7 +59,7 @@ function editRow(row: Change[], text: ModuleText): TextEdit[] {
       row.map(({ span }) => span),
       (index) => row[index].removed,
     ),
-    ...insertion(hasOwnLines ? file.lineEnd(end) : end, after.map((line) => separator + line).join('')),
+    ...insertion(hasOwnLines ? file.lineEnd(end) : end, following(after)),
   ];
 }
 

@@ -1,11 +1,27 @@
-import { append } from '../support/collections';
-import { contains, type SourceFile, type Span } from '../support/source';
-import type { Item, Unit } from '../syntax/ast';
+import { append, entryOf, groupBy, largest, lazy } from '../support/collections';
+import { contains, textOf, type SourceFile, type Span } from '../support/source';
+import type { GenerateBlock, Item, Process, Unit } from '../syntax/ast';
 import { lex } from '../syntax/lexer';
 import { Comment, Word, type Token } from '../syntax/tokens';
-import { walk, type SyntaxNode } from '../syntax/walk';
+import { findAll, rootOf, walk, type SyntaxNode } from '../syntax/walk';
 
-export const wordsIn = (text: string): string[] => text.match(/(?<![\w$'`])[a-zA-Z_][\w$]*/g) ?? [];
+export const wordsIn = (text: string): string[] => text.match(/(?<![\w$'`.])[a-zA-Z_][\w$]*/g) ?? [];
+
+/** Where a name can be declared. */
+export type Home = Unit | GenerateBlock;
+
+const tokensByFile = new WeakMap<SourceFile, Token[]>();
+
+/** The index of the first token that ends after `offset`. */
+function indexAt(tokens: Token[], offset: number): number {
+  let [low, high] = [0, tokens.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (tokens[middle].end <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
 
 /** A module as its author typed it: every `ifdef` branch, with its layout. */
 export class ModuleText {
@@ -14,15 +30,17 @@ export class ModuleText {
   readonly tokens: Token[];
   readonly words: ReadonlySet<string>;
   readonly lineEnding: string;
+  private readonly regions: Span[];
   private readonly nodesByKind = new Map<SyntaxNode['kind'], SyntaxNode[]>();
   private readonly parents = new Map<SyntaxNode, SyntaxNode | undefined>();
 
   constructor(readonly unit: Unit) {
-    this.file = unit.span.file;
-    const all = lex(this.file).filter((token) => token.tokenType !== Comment);
-    this.tokens = all.filter(({ start }) => start >= unit.span.start && start < unit.span.end);
+    const file = (this.file = unit.span.file);
+    const all = entryOf(tokensByFile, file, () => lex(file).filter((token) => token.tokenType !== Comment));
+    this.tokens = all.slice(indexAt(all, unit.span.start), indexAt(all, unit.span.end));
     this.words = new Set(this.tokens.filter((token) => token.tokenType === Word).map(({ image }) => image));
-    this.lineEnding = /\r\n?|\n/.exec(this.file.text.slice(unit.span.start))?.[0] ?? '\n';
+    this.lineEnding = /\r\n?|\n/.exec(file.text.slice(unit.span.start))?.[0] ?? '\n';
+    this.regions = unit.tree.conditionalRegions.filter((region) => contains(unit.span, region));
     walk(unit, (node, parent) => {
       this.parents.set(node, parent);
       append(this.nodesByKind, node.kind, node);
@@ -43,25 +61,86 @@ export class ModuleText {
     return parent && parent !== this.unit ? [parent, ...this.ancestorsOf(parent)] : [];
   }
 
+  processOf(node: SyntaxNode): Process | undefined {
+    return this.ancestorsOf(node).find((ancestor) => ancestor.kind === 'process');
+  }
+
   /** Whether the span is this module's own text, as typed and under no `ifdef` of its own. */
   isEditable(span: Span): boolean {
-    return (
-      span.origin === 'typed' &&
-      contains(this.unit.span, span) &&
-      !this.conditionalRegions().some((region) => contains(region, span))
-    );
+    const isTyped = (): boolean =>
+      span.origin === 'typed' ||
+      [...this.registerMacros().values()].some((values) =>
+        values.some((value) => contains(value, span) && !textOf(value).includes('`')),
+      );
+    return contains(this.unit.span, span) && isTyped() && !this.regions.some((region) => contains(region, span));
+  }
+
+  /** Whether the span can be moved or copied whole. */
+  isCopyable(span: Span): boolean {
+    const overlaps = ({ start, end }: Span): boolean => start < span.end && span.start < end;
+    return span.origin !== 'inexact' && contains(this.unit.span, span) && !this.regions.some(overlaps);
   }
 
   conditionalRegions(): Span[] {
-    return this.unit.tree.conditionalRegions.filter((region) => contains(this.unit.span, region));
+    return this.regions;
   }
 
-  itemAt(offset: number): Item | undefined {
-    return this.unit.items.find(({ span }) => span.file === this.file && span.end > offset);
+  /** The macro uses that are each a whole process for one signal, as `FF(q, d, 0)` is, with their arguments. */
+  readonly registerMacros = lazy((): Map<Process, Span[]> => {
+    const assignsOne = (process: Process): boolean =>
+      new Set(findAll(process, 'assignment').map(({ target }) => rootOf(target).span.start)).size === 1;
+    const uses = this.all('process').filter((process) => process.span.origin === 'macro' && assignsOne(process));
+    return new Map(uses.map((process) => [process, this.argumentsIn(process.span)]));
+  });
+
+  private argumentsIn(use: Span): Span[] {
+    const values: Token[][] = [[]];
+    let depth = 0;
+    for (const token of this.tokensIn(use).slice(2, -1)) {
+      depth += Number(/^'?[([{]$/.test(token.image)) - Number(/^[)\]}]$/.test(token.image));
+      if (depth === 0 && token.image === ',') values.push([]);
+      else values[values.length - 1].push(token);
+    }
+    return values
+      .filter((tokens) => tokens.length > 0)
+      .map((tokens) => ({ ...use, origin: 'typed', start: tokens[0].start, end: tokens[tokens.length - 1].end }));
+  }
+
+  tokensIn({ start, end }: Pick<Span, 'start' | 'end'>): Token[] {
+    return this.tokens.slice(indexAt(this.tokens, start), indexAt(this.tokens, end));
   }
 
   tokenBefore(offset: number): Token | undefined {
-    return this.tokens.findLast(({ end }) => end <= offset);
+    return this.tokens[indexAt(this.tokens, offset) - 1];
+  }
+
+  /** With the semicolon that people put after a macro use. */
+  extentOf({ span }: Item): Span {
+    const next = this.tokens.at(indexAt(this.tokens, span.end));
+    return span.origin === 'macro' && next?.image === ';' ? { ...span, end: next.end } : span;
+  }
+
+  /** The innermost generate block around an offset, or else the module. */
+  homeAt(offset: number): Home {
+    const blocks = this.nodesByKind.get('generateBlock') ?? [];
+    const inner = blocks.findLast(({ span }) => span.file === this.file && span.start <= offset && offset < span.end);
+    return inner?.kind === 'generateBlock' ? inner : this.unit;
+  }
+
+  /** The list that an item stands in. */
+  siblingsOf(item: Item): Item[] | undefined {
+    const parent = this.parents.get(item);
+    const items = parent && 'items' in parent && parent.kind !== 'generateCase' ? parent.items : [];
+    return items.every((each) => 'kind' in each) && !this.isHeader(item) ? items : undefined;
+  }
+
+  private isHeader(item: Item): boolean {
+    return [...this.unit.header, ...this.unit.portDeclarations].some((each) => each === item);
+  }
+
+  /** The item of `home` that holds an offset, or is the next after it. */
+  itemAt(offset: number, home: Home = this.unit): Item | undefined {
+    return home.items.find(({ span }) => span.file === this.file && span.end > offset);
   }
 
   indentAt(offset: number): string {
@@ -77,8 +156,8 @@ export class ModuleText {
     return this.file.text.slice(offset, this.file.lineEnd(offset));
   }
 
-  /** One level of the module's indentation. */
-  indentStep(): string {
+  /** One level of the module's indentation: its commonest. */
+  readonly indentStep = lazy((): string => {
     const indents = this.tokens.filter(({ start }) => this.startsLine(start)).map(({ start }) => this.indentAt(start));
     const steps = indents
       .slice(1)
@@ -87,6 +166,19 @@ export class ModuleText {
           ? [indent.slice(indents[line].length)]
           : [],
       );
-    return steps.at(-1) ?? '    ';
+    return largest(groupBy(steps.reverse(), (step) => step).values(), (uses) => uses.length)?.[0] ?? '    ';
+  });
+
+  /** Whether the author writes `logic` and `always_comb`, as opposed to `reg` and `always @*`. */
+  isModern(): boolean {
+    return ['logic', 'always_ff', 'always_comb'].some((keyword) => this.keywords().has(keyword));
   }
+
+  private readonly keywords = lazy(
+    (): Set<string> =>
+      new Set([
+        ...this.all('process').map(({ keyword }) => keyword),
+        ...this.all('builtinType').flatMap(({ keyword }) => keyword ?? []),
+      ]),
+  );
 }

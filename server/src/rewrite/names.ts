@@ -1,10 +1,11 @@
 import { registersOf, type Node } from '../circuit/circuit';
-import { entryOf, groupBy, largest } from '../support/collections';
+import { entryOf, groupBy, largest, lazy } from '../support/collections';
 import { contains } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import { keywordsOf } from '../syntax/tokens';
 import { rootOf, withoutParentheses } from '../syntax/walk';
-import type { EditableModule, Root } from './editableModule';
+import { simpleName } from './blindSpots';
+import { pieceOf, type EditableModule, type Root } from './editableModule';
 
 const STAGE_SUFFIX = /_(q+|r+|reg|ff|dly|d(?=\d))\d*$/i;
 const STAGE_PREFIX = /^(r|reg)_/;
@@ -56,7 +57,8 @@ const UNARY_WORDS: Record<string, string> = {
 };
 const MAX_DESCRIPTION = 24;
 
-const stripped = (name: string): string =>
+/** A name without the marks of a register, a port or a next state. */
+export const stripped = (name: string): string =>
   [STAGE_SUFFIX, STAGE_PREFIX, OTHER_AFFIX]
     .reduce((rest, affix) => rest.replace(affix, '') || rest, name)
     .replace(/[^\w$]/g, '_');
@@ -64,13 +66,14 @@ const stripped = (name: string): string =>
 /** Names for new signals, in the habit of the module's own. */
 export class Names {
   private readonly taken = new Set<string>();
-  private readonly bases = new Map<Root, string>();
+  private readonly bases = new Map<object, string>();
+  private readonly usedBases = new Set<string>();
   private readonly habit: { prefix: string; suffix: string };
 
   /** `rootBehind` tells which value a name in the text is a stage of. */
   constructor(
     private readonly module: EditableModule,
-    private readonly rootBehind: (name: Expression) => Root | undefined,
+    private readonly rootBehind: (name: Expression) => Root | undefined = () => undefined,
   ) {
     const names = registersOf(module.elaboration.circuit)
       .filter(({ site }) => !site.instance.parent)
@@ -89,7 +92,10 @@ export class Names {
 
   /** For the register that delays `root` by `depth` cycles. */
   stage(root: Root, depth: number): string {
-    const base = this.baseOf(root);
+    return this.stageOf(this.baseOf(root), depth);
+  }
+
+  private stageOf(base: string, depth: number): string {
     const { prefix, suffix } = this.habit;
     const marked = (count: number): string => {
       if (count === 1) return suffix === '_d' ? '_d1' : suffix;
@@ -103,10 +109,35 @@ export class Names {
   /** For a register that becomes a wire. It keeps its name unless that calls it a register. */
   wire(name: string): string {
     if (!STAGE_SUFFIX.test(name) && !STAGE_PREFIX.test(name)) return name;
-    const suffix = this.habit.suffix === '_reg' ? '_next' : '_d';
-    return this.unique(
-      (attempt) => stripped(name) + (attempt === 0 ? '' : attempt === 1 ? suffix : `${suffix}${attempt}`),
+    return this.isFree(stripped(name)) ? this.fresh(stripped(name)) : this.next(name);
+  }
+
+  /** For what a register loads. */
+  next(name: string): string {
+    const usual = ['_next', '_nxt', '_new'].find((suffix) =>
+      [...this.module.text.words].some((word) => word.endsWith(suffix)),
     );
+    const suffix = usual ?? (this.habit.suffix === '_q' && STAGE_SUFFIX.test(name) ? '_d' : '_next');
+    return this.fresh((/\d$/.test(name) ? name : stripped(name)) + suffix);
+  }
+
+  /** For a register that follows `name`. */
+  delayed(name: string, depth = 1): string {
+    return this.stageOf(stripped(name), depth);
+  }
+
+  /** For the instance that drives `signal`, in the manner of the one called `model` that drives `modelSignal`. */
+  instance(model: string, modelSignal: string, signal: string): string {
+    const shared = [modelSignal, stripped(modelSignal)].find((part) =>
+      new RegExp(`(^|_)${part.replaceAll('$', '\\$')}(_|$)`).test(model),
+    );
+    if (shared) return this.fresh(model.replace(shared, shared === modelSignal ? signal : stripped(signal)));
+    return this.fresh(`${/^[a-z]{1,3}(?=_|\d)/i.exec(model)?.[0] ?? 'u'}_${signal}`);
+  }
+
+  /** `name`, with a number if it is taken. */
+  fresh(name: string): string {
+    return this.unique((attempt) => (attempt === 0 ? name : `${name}${/\d$/.test(name) ? '_' : ''}${attempt + 1}`));
   }
 
   constant(base: string, role: string): string {
@@ -114,33 +145,33 @@ export class Names {
   }
 
   baseOf(root: Root): string {
-    return entryOf(this.bases, root, () => {
-      if (root.kind !== 'expression') return stripped((root.kind === 'net' ? root.signal : root.register.signal).name);
+    return entryOf(this.bases, pieceOf(root, this.module.elaboration), () => {
+      if (root.kind !== 'expression')
+        return stripped(simpleName(root.kind === 'net' ? root.signal : root.register.signal));
       const syntax = this.module.elaboration.bindings.expressions.get(root.node)?.syntax;
       const description = syntax && this.describe(syntax);
       const base = description && description.length <= MAX_DESCRIPTION ? description : this.byPurpose(root.node);
-      const used = new Set(this.bases.values());
       let numbered = base;
-      for (let count = 2; used.has(numbered); count++) numbered = base + count;
+      for (let count = 2; this.usedBases.has(numbered); count++) numbered = base + count;
+      this.usedBases.add(numbered);
       return numbered;
     });
   }
 
-  private countsInDigits(): boolean {
-    return [...this.module.text.words].some((word) => word.endsWith(`${this.habit.suffix}2`));
+  private readonly countsInDigits = lazy((): boolean =>
+    [...this.module.text.words].some((word) => word.endsWith(`${this.habit.suffix}2`)),
+  );
+
+  private isFree(name: string): boolean {
+    const { text, elaboration } = this.module;
+    const isUsed = this.taken.has(name) || text.words.has(name) || elaboration.context.scope.ownerOf(name);
+    return !isUsed && !keywordsOf.systemverilog.has(name);
   }
 
   private unique(candidate: (attempt: number) => string): string {
-    const { text, elaboration } = this.module;
     for (let attempt = 0; ; attempt++) {
       const name = candidate(attempt);
-      if (
-        this.taken.has(name) ||
-        text.words.has(name) ||
-        elaboration.context.scope.ownerOf(name) ||
-        keywordsOf.systemverilog.has(name)
-      )
-        continue;
+      if (!this.isFree(name)) continue;
       this.taken.add(name);
       return name;
     }
@@ -167,6 +198,7 @@ export class Names {
     const syntax = withoutParentheses(operand);
     if (syntax.kind === 'number') return syntax.value < 100_000n ? String(syntax.value) : undefined;
     if (syntax.kind === 'systemCall' && /signed$/.test(syntax.name)) return this.operandName(syntax.arguments[0]);
+    if (syntax.kind === 'member') return syntax.member.name;
     const name = rootOf(syntax);
     if (name.kind !== 'name') return undefined;
     const root = this.rootBehind(name);
@@ -184,6 +216,6 @@ export class Names {
     const write = [...this.module.elaboration.bindings.writes.values()].find(({ statement }) =>
       contains(statement.span, node.site.span),
     );
-    return write ? `${stripped(write.signal.name)}_${node.width === 1 ? 'flag' : noun}` : noun;
+    return write ? `${stripped(simpleName(write.signal))}_${node.width === 1 ? 'flag' : noun}` : noun;
   }
 }

@@ -1,11 +1,12 @@
 import { carriesUpward, isBitwise, isMuxCondition, type Node } from '../circuit/circuit';
-import type { Bindings } from '../elaborate/bindings';
+import type { Bindings, WriteBinding } from '../elaborate/bindings';
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import { typeOf } from '../elaborate/sizing';
-import { textOf } from '../support/source';
-import type { Expression } from '../syntax/ast';
-import { withoutParentheses } from '../syntax/walk';
+import { isUnpacked, type Type } from '../elaborate/types';
+import { contains, textOf } from '../support/source';
+import type { DataType, Expression } from '../syntax/ast';
+import { withoutParentheses, type SyntaxNode } from '../syntax/walk';
 import type { ModuleText } from './moduleText';
 import { asNumber, constantTerm, minus, plus, type Polynomial } from './polynomial';
 import type { Widths } from './widths';
@@ -15,28 +16,25 @@ export interface RegisterType {
   signed: boolean;
   /** As it is written; empty for one bit. */
   range: string;
+  /** The whole type, where it has a name. */
+  named?: string;
   width: Polynomial;
   /** At the present parameters. */
   bits: number;
 }
 
-export const typeText = ({ signed, range }: RegisterType): string =>
-  [signed ? 'signed' : '', range].filter(Boolean).join(' ');
+export const typeText = ({ signed, range, named }: RegisterType): string =>
+  named ?? [signed ? 'signed' : '', range].filter(Boolean).join(' ');
 
 export function isSameType(a: RegisterType | undefined, b: RegisterType | undefined): boolean {
-  return (
-    a !== undefined &&
-    b !== undefined &&
-    a.signed === b.signed &&
-    a.range.replace(/\s/g, '') === b.range.replace(/\s/g, '')
-  );
+  return a !== undefined && b !== undefined && typeText(a).replace(/\s/g, '') === typeText(b).replace(/\s/g, '');
 }
 
 const KEEPS_LOW_BITS = new Set(['+', '-', '*', '&', '|', '^', '~^', '^~', '~', '<<', '<<<']);
 const NEEDS_HIGH_BITS = new Set(['/', '%', '**', '>>', '>>>']);
 
 /** Whether the low bits of the result are the same in any context that is wide enough to hold them. */
-function isModular(syntax: Expression): boolean {
+export function isModular(syntax: Expression): boolean {
   const inner = withoutParentheses(syntax);
   if (inner.kind === 'conditional') return isModular(inner.whenTrue) && isModular(inner.whenFalse);
   if (inner.kind === 'unary') return !KEEPS_LOW_BITS.has(inner.operator) || isModular(inner.operand);
@@ -58,14 +56,28 @@ export class RegisterTypes {
   }
 
   /** A copy of a signal has its range as written, so that every select means the same. */
-  ofSignal({ declarations, type, scope }: Signal): RegisterType | undefined {
-    const width = this.widths.of(type.formula);
-    const isPlain = declarations.every(
-      ({ declaration, declarator }) => declaration.type.kind === 'builtinType' && declarator.unpacked.length === 0,
+  ofSignal({ declarations, type }: Signal): RegisterType | undefined {
+    const isAmongItems = declarations.every(({ declaration }) =>
+      /^(module|generate(Block|Region))$/.test(this.text.parentOf(declaration)?.kind ?? ''),
     );
-    if (!width || !isPlain || scope !== this.elaboration.context.scope || type.shape.kind === 'real') return undefined;
-    const packed =
-      declarations.map(({ declaration }) => declaration.type.packed).find((dimensions) => dimensions.length > 0) ?? [];
+    return isAmongItems && !isUnpacked(type)
+      ? this.ofDeclared(
+          declarations.map(({ declaration }) => declaration.type),
+          type,
+        )
+      : undefined;
+  }
+
+  /** `syntaxes` are all that is written of one type: a port may be declared twice. */
+  ofDeclared(syntaxes: DataType[], type: Type): RegisterType | undefined {
+    const width = this.widths.of(type.formula);
+    const own = syntaxes.find(({ kind }) => kind !== 'builtinType');
+    if (own?.kind === 'namedType' && own.span.origin !== 'inexact') {
+      const named = textOf(own.span);
+      return { signed: type.signed, range: '', named, width: width ?? this.widths.bitsOf(named), bits: type.width };
+    }
+    if (!width || own || type.shape.kind === 'real') return undefined;
+    const packed = syntaxes.map((syntax) => syntax.packed).find((dimensions) => dimensions.length > 0) ?? [];
     if (packed.some(({ span }) => span.origin === 'inexact' || span.file !== this.text.file)) return undefined;
     const range = packed.length > 0 ? packed.map(({ span }) => textOf(span)).join('') : this.widths.rangeText(width);
     return { signed: type.signed, range, width, bits: type.width };
@@ -77,9 +89,25 @@ export class RegisterTypes {
     const full = binding && this.widths.of(binding.size.formula);
     if (!binding || !full) return undefined;
     const { signed } = binding.size;
-    if (typeOf(binding.syntax, this.elaboration.context).signed !== signed) return undefined;
+    const own = typeOf(binding.syntax, { ...this.elaboration.context, scope: binding.scope });
+    if (own.signed !== signed || isUnpacked(own) || this.mustKeepItsType(node, binding.syntax)) return undefined;
     const { width, bits } = this.narrowed(node, full, signed) ?? { width: full, bits: node.width };
     return { signed, range: this.widths.rangeText(width), width, bits };
+  }
+
+  /** A plain vector cannot be assigned to an enum, so what may be one is cut out only where an operator reads it. */
+  private mustKeepItsType(node: Node, syntax: Expression): boolean {
+    if (this.text.all('namedType').length + this.text.all('enumType').length === 0) return false;
+    if (['unary', 'binary', 'inside', 'concatenation', 'replication', 'partSelect'].includes(syntax.kind)) return false;
+    let whole: SyntaxNode = syntax;
+    for (let parent; (parent = this.text.parentOf(whole)); whole = parent)
+      if (parent.kind !== 'parentheses' && (parent.kind !== 'conditional' || parent.condition === whole)) break;
+    const reader = this.text.parentOf(whole);
+    if (reader?.kind !== 'assignment' && reader?.kind !== 'declaration')
+      return !reader || ['call', 'pattern', 'instantiation'].includes(reader.kind);
+    const isOwn = ({ statement }: WriteBinding): boolean => contains(statement.span, node.site.span);
+    const declarations = [...this.bindings.writes.values()].find(isOwn)?.signal.declarations ?? [];
+    return declarations.some(({ declaration }) => declaration.type.kind !== 'builtinType');
   }
 
   /** The nodes that `node` shares its context with on the way up, itself first. */

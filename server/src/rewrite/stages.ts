@@ -43,6 +43,7 @@ export class Stages {
   /** For each link, every register that is on it at some point of the move, from its start. */
   private readonly passing = new Map<Link, Stage[]>();
   private readonly linksInto = new Map<Node, Map<Node, Link>>();
+  private readonly readers = new Map<Stage, Node[]>();
   private readonly forward = new Map<Node, Stage[]>();
   private readonly followers = new Map<Stage | Node, Stage[]>();
 
@@ -59,6 +60,7 @@ export class Stages {
       this.passing.set(link, stages);
     }
     for (const [link, stages] of this.passing) {
+      if (link.to) for (const stage of stages) append(this.readers, stage, link.to);
       if (link.to) this.addBackwardStages(link, link.to, stages);
       stages.slice(0, Math.max(0, this.lagOf(link.from))).forEach((stage, layer) => (stage.leavesAs = layer));
       this.finalOn(link).forEach((stage, index, final) => this.kept.set(stage, final[index - 1]));
@@ -90,8 +92,15 @@ export class Stages {
   /** A node that a removed register crosses. */
   crossedBy(stage: Stage): Node {
     if (stage.leavesAs !== undefined) return stage.source;
-    const ends = [...this.passing].flatMap(([{ to }, stages]) => (to && stages.includes(stage) ? [to] : []));
-    return ends.find((end) => this.lagOf(end) < 0) ?? stage.source;
+    return this.readers.get(stage)?.find((end) => this.lagOf(end) < 0) ?? stage.source;
+  }
+
+  /** Old registers that some reader no longer goes through. One stays if another reader still does. */
+  consumed(): Stage[] {
+    return [...this.passing].flatMap(([link, stages]) => {
+      const final = this.finalOn(link);
+      return stages.filter((stage) => stage.origin === 'old' && !final.includes(stage));
+    });
   }
 
   removed(): Stage[] {

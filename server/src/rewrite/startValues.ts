@@ -2,12 +2,12 @@ import { ones } from '../circuit/bits';
 import { registerOf, type Node } from '../circuit/circuit';
 import { evaluate, isDefined } from '../circuit/evaluate';
 import { overridableParameters } from '../elaborate/modules';
-import { entryOf } from '../support/collections';
+import { append, entryOf } from '../support/collections';
 import { textOf } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import { Directive } from '../syntax/tokens';
 import { asNumber } from './polynomial';
-import { isSameType } from './registerTypes';
+import { isSameType, type RegisterType } from './registerTypes';
 import { Obstacle, type Stage, type Stages } from './stages';
 import { applyToTerms, isNumberText, isSameTerm, isZero, isZeroText, ZERO, type Term } from './terms';
 import type { WrittenRegister } from './writtenRegisters';
@@ -15,19 +15,36 @@ import type { WrittenRegister } from './writtenRegisters';
 /** Which of a register's values is meant: the one at power-up, or that of the guard with this index. */
 export type Occasion = 'initial' | number;
 
-const MAX_TRIALS = 3000;
+const MAX_TRIALS = 1000;
+
+type Change = [Stage, Term];
 
 class Undefined extends Obstacle {}
 
+/** A backward move of a register whose value no inputs of the logic give. A flag register would get round it. */
+export class Unjustified extends Obstacle {
+  readonly register: WrittenRegister;
+
+  constructor(
+    { source, leavesAs = 0, pattern }: Stage,
+    readonly occasion: Occasion,
+    reason: string,
+  ) {
+    super(source, 'backward', leavesAs, reason);
+    this.register = pattern;
+  }
+}
+
 export function writtenValue(register: WrittenRegister, occasion: Occasion): Expression | undefined {
-  return occasion === 'initial'
-    ? (register.declarator.value ?? register.initialWrite?.value)
-    : register.resets[occasion]?.value;
+  return occasion === 'initial' ? register.initial : register.resets[occasion];
 }
 
 /** The values that the registers of one class take on one occasion, after a retiming. */
 export class StartValues {
   private readonly chosen = new Map<Stage, Term>();
+  /** For each new register before the logic, the old ones after it whose values it helps to make, or need not. */
+  private readonly dependents = new Map<Stage, Stage[]>();
+  private readonly idlers = new Map<Stage, Stage[]>();
   private readonly computed = new Map<Node, Map<number, Term>>();
   /** Whether widths or constants can be other than they are now. */
   private readonly varies: boolean;
@@ -36,15 +53,22 @@ export class StartValues {
     private readonly stages: Stages,
     registerClass: string,
     readonly occasion: Occasion,
+    unread?: ReadonlyMap<string, Occasion[]>,
   ) {
     const { unit, tokens } = stages.module.text;
     this.varies =
       overridableParameters(unit).length > 0 ||
+      stages.module.text.all('generateFor').length > 0 ||
       tokens.some((token) => token.tokenType === Directive || token.image === '::');
     const leaving = [...stages.old.values()].filter(
       (stage) => stage.leavesAs !== undefined && stages.classOf(stage) === registerClass,
     );
-    leaving.forEach((stage, index) => this.justify(stage, leaving.slice(0, index + 1)));
+    for (const stage of leaving) {
+      const free = this.freeStagesBehind(stage);
+      const isRead = !unread?.get(stage.pattern.declarator.name)?.includes(occasion);
+      for (const each of free) append(isRead ? this.dependents : this.idlers, each, stage);
+      if (isRead) this.justify(stage, free);
+    }
   }
 
   of(stage: Stage): Term {
@@ -53,11 +77,28 @@ export class StartValues {
     return stage.leavesAs === undefined ? (this.chosen.get(stage) ?? ZERO) : this.across(stage.source, stage.leavesAs);
   }
 
+  /** The old registers that a new one takes the place of. */
+  forerunnersOf(stage: Stage): Stage[] {
+    const reached = new Set([stage]);
+    for (const each of reached) {
+      const operands =
+        each.origin === 'forward'
+          ? each.source.inputs.flatMap((input) => this.stages.operandOf(each.source, input, each.layer) ?? [])
+          : [];
+      const followers =
+        each.origin === 'backward' ? [...(this.dependents.get(each) ?? []), ...(this.idlers.get(each) ?? [])] : [];
+      for (const other of [...operands, ...followers]) reached.add(other);
+    }
+    const found = [...reached].filter(({ origin }) => origin === 'old');
+    return found.length > 0 ? found : [...this.stages.old.values()].filter(({ pattern }) => pattern === stage.pattern);
+  }
+
   private written(register: WrittenRegister): Term {
     const { initial = 0n, guards } = registerOf(register.node);
     const value = this.occasion === 'initial' ? initial : (guards[this.occasion].value ?? 0n);
     const syntax = writtenValue(register, this.occasion);
-    const text = syntax ? textOf(syntax.span) : '0';
+    if (!syntax) return { kind: 'number', value };
+    const text = textOf(syntax.span);
     const isSettled =
       !this.varies || isZeroText(text) || (isNumberText(text) && asNumber(register.type.width) !== undefined);
     return isSettled ? { kind: 'number', value } : { kind: 'text', value, text, type: register.type };
@@ -116,48 +157,86 @@ export class StartValues {
     return [...reached].filter((stage) => stage.origin === 'backward' && stage.leavesAs === undefined);
   }
 
-  /** Finds values before the logic that give `stage` its own, and keep those of `settled`. It tries what a person would. */
-  private justify(stage: Stage, settled: Stage[]): void {
+  /** Finds values before the logic that give `stage` its own, and keep those of the registers before it. */
+  private justify(stage: Stage, free: Stage[]): void {
     if (this.holds(stage)) return;
-    const wanted = this.of(stage);
-    const options = this.freeStagesBehind(stage).flatMap((free) =>
-      this.candidates(free, wanted).map((term): [Stage, Term] => [free, term]),
-    );
+    const affected = (changes: Change[]): Stage[] => [
+      ...new Set(changes.flatMap(([each]) => this.dependents.get(each) ?? [])),
+    ];
+    const tryOut = (changes: Change[], isBetter: () => boolean): boolean => {
+      const before = changes.map(([each]): Change => [each, this.of(each)]);
+      this.choose(changes);
+      if (isBetter() && affected(changes).every((each) => each === stage || this.holds(each))) return true;
+      this.choose(before);
+      return false;
+    };
+    // First what a person would try, which also holds at any width.
+    const options = free.flatMap((each) => this.candidates(each, this.of(stage)).map((term): Change => [each, term]));
     let trials = 0;
     for (const changes of combinations(options)) {
       if (++trials > MAX_TRIALS) break;
-      const before = changes.map(([free]): [Stage, Term] => [free, this.of(free)]);
-      this.choose(changes);
-      if (this.holds(stage) && settled.every((each) => this.holds(each))) return;
-      this.choose(before);
+      if (tryOut(changes, () => this.holds(stage))) return;
     }
-    throw new Obstacle(
-      stage.source,
-      'backward',
-      stage.leavesAs ?? 0,
-      `no values before the logic were found that give '${stage.pattern.signal.name}' its ${this.noun}`,
+    // Then bit by bit, from the lowest wrong one up, as a sum or a product by an odd number is undone.
+    const rigid = free.filter((each) => this.isRigid(each) && this.of(each).kind === 'number');
+    const flips = rigid.flatMap((each) =>
+      Array.from({ length: this.typeOf(each)?.bits ?? 0 }, (_, bit) => [each, 1n << BigInt(bit)] as const),
     );
+    for (
+      let right = this.rightBits(stage);
+      right !== Infinity && trials < 2 * MAX_TRIALS;
+      right = this.rightBits(stage)
+    ) {
+      const flip = ([each, bit]: (typeof flips)[0]): boolean =>
+        ++trials < 2 * MAX_TRIALS &&
+        tryOut([[each, { kind: 'number', value: this.of(each).value ^ bit }]], () => this.rightBits(stage) > right);
+      if (!flips.some(flip)) break;
+    }
+    if (this.holds(stage)) return;
+    const reason = `no values before the logic were found that give '${stage.pattern.declarator.name}' its ${this.noun}`;
+    throw new Unjustified(stage, this.occasion, reason);
   }
 
-  private choose(changes: [Stage, Term][]): void {
+  /** How many of the low bits are as they have to be. */
+  private rightBits(stage: Stage): number {
+    try {
+      const wrong = this.across(stage.source, stage.leavesAs ?? 0).value ^ this.of(stage).value;
+      return wrong === 0n ? Infinity : (wrong & -wrong).toString(2).length - 1;
+    } catch (error) {
+      if (error instanceof Undefined) return -1;
+      throw error;
+    }
+  }
+
+  private typeOf({ source }: Stage): RegisterType | undefined {
+    return this.stages.module.rootAt(source)?.type;
+  }
+
+  private isRigid(stage: Stage): boolean {
+    const type = this.typeOf(stage);
+    return type !== undefined && (!this.varies || asNumber(type.width) !== undefined);
+  }
+
+  private choose(changes: Change[]): void {
     for (const [stage, term] of changes) this.chosen.set(stage, term);
     this.computed.clear();
   }
 
-  private candidates({ source }: Stage, wanted: Term): Term[] {
-    const type = this.stages.module.rootAt(source)?.type;
+  private candidates(stage: Stage, wanted: Term): Term[] {
+    const type = this.typeOf(stage);
     if (!type) return [];
     const allOnes = ones(type.bits);
-    const isRigid = !this.varies || asNumber(type.width) !== undefined;
+    const isRigid = this.isRigid(stage);
     const fits = wanted.kind === 'text' ? isSameType(wanted.type, type) : wanted.value <= allOnes && isRigid;
-    const filled: Term[] = type.bits === source.width ? [{ kind: isRigid ? 'number' : 'ones', value: allOnes }] : [];
+    const filled: Term[] =
+      type.bits === stage.source.width ? [{ kind: isRigid ? 'number' : 'ones', value: allOnes }] : [];
     const one: Term[] = type.bits > 1 ? [{ kind: 'number', value: 1n }] : [];
-    return [...(fits && !isZero(wanted) ? [wanted] : []), ...filled, ...one];
+    return [...(fits && !isZero(wanted) ? [wanted] : []), ...filled, ...one, ...(isZero(this.of(stage)) ? [] : [ZERO])];
   }
 }
 
 /** One change, then the same value everywhere, then two changes. */
-function* combinations(options: [Stage, Term][]): Generator<[Stage, Term][]> {
+function* combinations(options: Change[]): Generator<Change[]> {
   for (const option of options) yield [option];
   for (const term of new Set(options.map(([, each]) => each.value)))
     yield options.filter(([, each]) => each.value === term);

@@ -1,32 +1,51 @@
 import { entryOf } from '../support/collections';
 import { textOf, type Span, type TextEdit } from '../support/source';
 import type { Assignment, Expression, Process, Statement } from '../syntax/ast';
+import { negated } from './excerpts';
 import { editLines, removeFromList, unchanged, type Change } from './lineEdits';
 import type { ModuleText } from './moduleText';
 import type { Write } from './writtenRegisters';
 
-interface NewAssignment {
-  name: string;
-  value: string;
-}
+/** One that copies the operator and delay of its neighbour, or lines that are ready. */
+type NewStatement = { name: string; value: string } | { name?: undefined; lines: string[] };
 
 interface Plan {
+  isRemoved?: boolean;
   removedTargets: Set<Expression>;
   /** Values that are replaced whole, by their target. */
   values: Map<Expression, { span: Span; text: string }>;
-  before: NewAssignment[];
-  after: NewAssignment[];
+  before: NewStatement[];
+  after: NewStatement[];
 }
 
+const isNothing = (statement: Statement): boolean =>
+  statement.kind === 'block' ? statement.statements.length === 0 : textOf(statement.span) === ';';
+
 const partsOf = (side: Expression): Expression[] => (side.kind === 'concatenation' ? side.parts : [side]);
+
+/** With the operator, the delay and the spacing of `model`. */
+export function assignmentLike(model: Assignment, name: string, value: string, column = 0): string {
+  const operator = model.at.file.text
+    .slice(model.at.start, model.value.span.start)
+    .replace(/\s*\/\*.*?\*\/|\s*\/\/.*/g, '')
+    .replace(/\s+/g, ' ');
+  const gap = model.at.start === model.target.span.end ? '' : ' ';
+  return `${(name + gap).padEnd(column)}${operator}${value};`;
+}
 
 /** Adds, removes and changes assignments in processes, keeping the layout around them. */
 export class StatementEdits {
   private readonly plans = new Map<Statement, Plan>();
+  /** Changed lines that move to a new column, since no untouched line holds on to the old one. */
+  private readonly realigns = new Set<Statement>();
 
-  constructor(private readonly text: ModuleText) {}
+  /** `isEdited` tells of text that someone else changes. */
+  constructor(
+    private readonly text: ModuleText,
+    private readonly isEdited: (span: Span) => boolean = () => false,
+  ) {}
 
-  remove({ statement, target }: Write): void {
+  remove({ statement, target }: Pick<Write, 'statement' | 'target'>): void {
     this.planFor(statement).removedTargets.add(target);
   }
 
@@ -37,6 +56,15 @@ export class StatementEdits {
   /** The new assignment stands under the same conditions as `beside`, and copies its delay. */
   add(beside: Write, side: 'before' | 'after', name: string, value: string): void {
     this.planFor(beside.statement)[side].push({ name, value });
+  }
+
+  addLines(beside: Statement, side: 'before' | 'after', lines: string[]): void {
+    this.planFor(beside)[side].push({ lines });
+  }
+
+  /** Takes out a statement with all that it holds. */
+  removeWhole(statement: Statement): void {
+    this.planFor(statement).isRemoved = true;
   }
 
   /** The edits, and the processes that have nothing left in them. */
@@ -62,19 +90,31 @@ export class StatementEdits {
     }));
   }
 
+  /** Whether nothing of its own is left. What is added beside it may take its place. */
   private isRemoved(statement: Statement): boolean {
     const plan = this.plans.get(statement);
-    return statement.kind === 'assignment' && plan?.removedTargets.size === partsOf(statement.target).length;
+    const all = (statements: Statement[]): boolean => {
+      const real = statements.filter((each) => !isNothing(each));
+      return real.length > 0 && real.every((each) => this.vanishes(each));
+    };
+    if (plan?.isRemoved) return true;
+    switch (statement.kind) {
+      case 'assignment':
+        return plan?.removedTargets.size === partsOf(statement.target).length;
+      case 'block':
+        return all(statement.statements);
+      case 'if':
+        return all(statement.else ? [statement.then, statement.else] : [statement.then]);
+      case 'case':
+        return all(statement.items.map(({ body }) => body));
+      default:
+        return 'body' in statement && this.vanishes(statement.body);
+    }
   }
 
   private vanishes(statement: Statement): boolean {
-    if (statement.kind === 'block')
-      return statement.statements.length > 0 && statement.statements.every((each) => this.vanishes(each));
-    if (statement.kind === 'if')
-      return this.vanishes(statement.then) && (!statement.else || this.vanishes(statement.else));
-    if (statement.kind === 'timed') return this.vanishes(statement.body);
     const plan = this.plans.get(statement);
-    return this.isRemoved(statement) && plan?.before.length === 0 && plan.after.length === 0;
+    return this.isRemoved(statement) && (!plan || plan.before.length + plan.after.length === 0);
   }
 
   private editInside(statement: Statement, column?: number): TextEdit[] {
@@ -82,11 +122,28 @@ export class StatementEdits {
       case 'block':
         return this.editList(statement.statements);
       case 'timed':
+      case 'loop':
+      case 'foreach':
+      case 'repeat':
         return this.editAlone(statement.body);
       case 'case':
         return statement.items.flatMap(({ body }) => this.editAlone(body));
       case 'if': {
-        const { then, else: otherwise } = statement;
+        const { then, else: otherwise, condition } = statement;
+        const canTurn =
+          this.text.isCopyable(condition.span) &&
+          otherwise?.kind !== 'if' &&
+          this.text.parentOf(statement)?.kind === 'block';
+        if (otherwise && canTurn && this.vanishes(then) && !this.isEdited(condition.span)) {
+          const close = this.text.tokenBefore(then.span.start)?.end ?? then.span.start;
+          const keyword = this.text.tokenBefore(otherwise.span.start)?.end ?? otherwise.span.start;
+          const turned = {
+            start: condition.span.start,
+            end: condition.span.end,
+            text: negated(textOf(condition.span)),
+          };
+          return [turned, { start: close, end: keyword, text: '' }, ...this.editAlone(otherwise)];
+        }
         // Without its `else`, an inner `if` would take that of an outer one.
         const dropsElse = otherwise && this.vanishes(otherwise) && this.text.parentOf(statement)?.kind !== 'if';
         const rest = dropsElse
@@ -112,13 +169,16 @@ export class StatementEdits {
       end: span.end,
       text,
     }));
-    if (column !== undefined && this.isRewritten(statement))
+    if (column !== undefined && this.isRewritten(statement) && this.realigns.has(statement))
       edits.push({
         start: statement.target.span.end,
         end: statement.at.start,
         text: ' '.repeat(Math.max(1, column - textOf(statement.target.span).length)),
       });
     if (plan.removedTargets.size === 0) return edits;
+    const gap = { start: statement.target.span.end, end: statement.at.start };
+    if (gap.end - gap.start > 1 && /^ +$/.test(this.text.file.text.slice(gap.start, gap.end)))
+      edits.push({ ...gap, text: ' ' });
     const isRemoved = (index: number): boolean => plan.removedTargets.has(targets[index]);
     for (const side of [statement.target, statement.value]) {
       const spans = partsOf(side).map(({ span }) => span);
@@ -157,26 +217,27 @@ export class StatementEdits {
       ...(this.plans.get(each)?.after ?? []),
     ]);
     const needed = Math.max(
-      ...added.map(({ name }) => name.length + 1),
+      ...added.map(({ name = '' }) => name.length + 1),
       ...staying.map(({ target }) => textOf(target.span).length + 1),
     );
     const untouched = staying.filter((each) => !this.isRewritten(each));
+    if (untouched.length === 0) for (const statement of staying) this.realigns.add(statement);
     return Math.max(needed, ...untouched.map(columnOf));
   }
 
-  private spell(beside: Statement, list: NewAssignment[] = [], column = 0): string[] {
-    if (beside.kind !== 'assignment') return [];
-    const operator = beside.at.file.text
-      .slice(beside.at.start, beside.value.span.start)
-      .replace(/\s*\/\*.*?\*\/|\s*\/\/.*/g, '')
-      .replace(/\s+/g, ' ');
-    const gap = beside.at.start === beside.target.span.end ? '' : ' ';
-    return list.map(({ name, value }) => `${(name + gap).padEnd(column)}${operator}${value};`);
+  private spell(beside: Statement, list: NewStatement[] = [], column = 0): string[] {
+    return list.flatMap((each) =>
+      each.name === undefined
+        ? each.lines
+        : beside.kind === 'assignment'
+          ? [assignmentLike(beside, each.name, each.value, column)]
+          : [],
+    );
   }
 
   private changeOf(statement: Statement, column?: number): Change {
     const plan = this.plans.get(statement);
-    const removed = this.isRemoved(statement) || this.vanishes(statement);
+    const removed = this.isRemoved(statement);
     return {
       ...unchanged(statement.span),
       removed,
@@ -196,13 +257,15 @@ export class StatementEdits {
 
   /** A statement with no `begin` of its own gets one when it stops being exactly one. */
   private editAlone(statement: Statement): TextEdit[] {
-    if (statement.kind === 'block') return this.editInside(statement);
     const { removed, before, after } = this.changeOf(statement);
+    if (statement.kind === 'block' && !removed) return this.editInside(statement);
     const { start, end, file } = statement.span;
     const inside = removed ? [] : this.editInside(statement);
     const added = [...before, ...after];
     if (!removed && added.length === 0) return inside;
-    if (removed && added.length <= 1) return [{ start, end, text: added[0] ?? 'begin end' }];
+    const isArm = this.text.parentOf(statement)?.kind === 'case';
+    if (removed && added.length <= 1 && !/^if\b/.test(added[0]))
+      return [{ start, end, text: added[0] ?? (isArm ? ';' : 'begin end') }];
 
     const { text } = this;
     const opener = text.tokenBefore(start)?.end ?? start;

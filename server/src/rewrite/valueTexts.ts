@@ -1,14 +1,23 @@
-import type { Node } from '../circuit/circuit';
+import { isSource, type Node } from '../circuit/circuit';
 import { entryOf } from '../support/collections';
-import { applyEdits, contains, textOf, type TextEdit } from '../support/source';
+import { contains, textOf, type TextEdit } from '../support/source';
 import type { Expression } from '../syntax/ast';
-import type { Root } from './editableModule';
-import type { Names } from './names';
+import { spelledWith } from './excerpts';
 import { asNumber, spell } from './polynomial';
 import { isSameType, typeText, type RegisterType } from './registerTypes';
+import type { StageNames } from './stageNames';
 import { obstacleAt, type Stage, type Stages } from './stages';
 import { StartValues, writtenValue, type Occasion } from './startValues';
 import { isZero, isZeroText, type Term } from './terms';
+import { mayBeKnown } from './unknowns';
+import { isReset } from './writtenRegisters';
+
+export interface ValueRules {
+  /** By register name: the values that nothing reads, so that any will do. */
+  unread?: ReadonlyMap<string, Occasion[]>;
+  /** An ASIC has no power-up values, so none is written that was not there. */
+  addsNoInitial?: boolean;
+}
 
 export interface Constant {
   name: string;
@@ -35,34 +44,39 @@ export class ValueTexts {
 
   constructor(
     private readonly stages: Stages,
-    private readonly names: Names,
-    private readonly rootOf: (stage: Stage) => Root,
+    private readonly names: StageNames,
+    private readonly rules: ValueRules,
   ) {
     // A register that moves backward needs its values justified, also where no new one comes of it.
     for (const stage of stages.removed())
       for (const occasion of [
         'initial' as const,
-        ...stage.pattern.resets.flatMap((reset, index) => (reset ? [index] : [])),
+        ...stage.pattern.resets.flatMap((_, index) => (isReset(stage.pattern.node, index) ? [index] : [])),
       ])
         this.valuesFor(stage, occasion);
   }
 
-  /** Undefined where the register needs none: zero is right, and its forerunners had none either. */
+  /** Undefined where the register needs none: zero is right, its forerunners had none, and it was x in a simulator. */
   initial(stage: Stage): string | undefined {
-    const hadOne = [...this.stages.old.values()].some(
-      (old) =>
-        this.stages.classOf(old) === this.stages.classOf(stage) &&
-        writtenValue(old.pattern, 'initial') &&
-        (old.pattern === stage.pattern || !this.stages.kept.has(old) || stage.origin === 'forward'),
-    );
-    return hadOne || !isZero(this.termOf(stage, 'initial')) ? this.of(stage, 'initial') : undefined;
+    const hadOne = this.valuesFor(stage, 'initial')
+      .forerunnersOf(stage)
+      .some(({ pattern }) => pattern.initial);
+    const needsOne = (): boolean => !isZero(this.termOf(stage, 'initial')) || mayBeKnown(stage, this.stages);
+    return hadOne || (!this.rules.addsNoInitial && needsOne()) ? this.of(stage, 'initial') : undefined;
+  }
+
+  /** At the present parameters. */
+  valueOf(stage: Stage, occasion: Occasion): bigint {
+    return BigInt.asUintN(this.names.rootOf(stage).type.bits, this.termOf(stage, occasion).value);
   }
 
   of(stage: Stage, occasion: Occasion): string {
     const written = stage.origin === 'old' ? writtenValue(stage.pattern, occasion) : undefined;
     if (written) return textOf(written.span);
-    const { type } = this.rootOf(stage);
+    const { type } = this.names.rootOf(stage);
     const term = this.termOf(stage, occasion);
+    const same = type.named && term.kind !== 'text' ? this.ofNamedType(term, type, stage, occasion) : undefined;
+    if (same) return same;
     if (term.kind === 'number') return this.literal(BigInt.asUintN(type.bits, term.value), type, stage, occasion);
     if (term.kind === 'ones') return filled(type, 1);
     if (term.kind === 'text' && isSameType(term.type, type)) return term.text;
@@ -74,12 +88,36 @@ export class ValueTexts {
     return entryOf(
       this.solved,
       `${occasion} ${registerClass}`,
-      () => new StartValues(this.stages, registerClass, occasion),
+      () => new StartValues(this.stages, registerClass, occasion, this.rules.unread),
     );
   }
 
   private termOf(stage: Stage, occasion: Occasion): Term {
     return this.valuesFor(stage, occasion).of(stage);
+  }
+
+  /** An enum takes only its own names, or a cast. */
+  private ofNamedType({ kind, value }: Term, type: RegisterType, stage: Stage, occasion: Occasion): string | undefined {
+    const { module, old } = this.stages;
+    const alike = [...old.values()].find(
+      (each) =>
+        isSameType(each.pattern.type, type) &&
+        this.stages.classOf(each) === this.stages.classOf(stage) &&
+        this.termOf(each, occasion).value === value,
+    );
+    const written = alike && writtenValue(alike.pattern, occasion);
+    if (written && kind === 'number') return textOf(written.span);
+    const root = this.names.rootOf(stage);
+    const signal = root.kind === 'net' ? root.signal : root.kind === 'load' ? root.register.signal : undefined;
+    if (!signal || kind !== 'number') return undefined;
+    const members = [...module.text.words].flatMap((name) => {
+      const symbol = signal.scope.lookup({ name, span: signal.span });
+      return symbol?.kind === 'constant' && symbol.type.shape === signal.type.shape
+        ? [{ name, value: symbol.value }]
+        : [];
+    });
+    if (signal.type.shape.kind === 'struct' && value === 0n) return "'0";
+    return members.find((member) => member.value === value)?.name ?? `${type.named}'(${value})`;
   }
 
   /** In the style of the value that it stands beside. */
@@ -106,27 +144,27 @@ export class ValueTexts {
       `its ${occasion === 'initial' ? 'power-up' : 'reset'} value cannot be written in the parameters' terms`,
     );
     if (!syntax) throw refusal;
-    const { start } = syntax.span;
-    const edits = [...bindings.reads]
-      .filter(([, read]) => contains(syntax.span, read.syntax.span))
-      .map(([node, read]): TextEdit => {
-        const operand = this.stages.operandOf(node, node.inputs[0], stage.layer);
-        if (!operand || !this.stages.module.rootAt(operand.source)) throw refusal;
-        const isSelected = !bindings.expressions.has(node);
-        return {
-          start: read.syntax.span.start - start,
-          end: read.syntax.span.end - start,
-          text: this.operand(operand, occasion, isSelected),
-        };
-      });
-    return applyEdits(textOf(syntax.span), edits);
+    const cone = new Set([stage.source]);
+    for (const node of cone)
+      if (!bindings.reads.has(node) && !isSource(node)) for (const input of node.inputs) cone.add(input);
+    const edits = [...cone].flatMap((node): TextEdit[] => {
+      const read = bindings.reads.get(node);
+      if (!read) return [];
+      if (!contains(syntax.span, read.syntax.span)) throw refusal;
+      const operand = this.stages.operandOf(node, node.inputs[0], stage.layer);
+      if (!operand || !this.stages.module.rootAt(operand.source)) throw refusal;
+      const isSelected = !bindings.expressions.has(node);
+      return [{ ...read.syntax.span, text: this.operand(operand, occasion, isSelected) }];
+    });
+    return spelledWith(syntax.span, edits);
   }
 
   private definitionOf(node: Node): Expression | undefined {
     const { elaboration, text } = this.stages.module;
     const { writes, expressions } = elaboration.bindings;
     const root = this.stages.module.rootAt(node);
-    const write = writes.get(root?.kind === 'net' ? node.inputs[0] : node);
+    if (root?.kind === 'load') return root.register.value;
+    const write = writes.get(node.inputs[0]);
     const syntax =
       root?.kind === 'expression'
         ? expressions.get(node)?.syntax
@@ -141,17 +179,17 @@ export class ValueTexts {
 
   /** A constant of exactly the register's type. */
   private operand(stage: Stage, occasion: Occasion, mustBeName: boolean): string {
-    const root = this.rootOf(stage);
+    const root = this.names.rootOf(stage);
     const term = this.termOf(stage, occasion);
-    if (!mustBeName && !root.type.signed && (isZero(term) || term.kind === 'ones'))
+    if (!mustBeName && !root.type.signed && !root.type.named && (isZero(term) || term.kind === 'ones'))
       return filled(root.type, isZero(term) ? 0 : 1);
     return entryOf(
       entryOf(this.named, stage, () => new Map<Occasion, string>()),
       occasion,
       () => {
         const value = this.of(stage, occasion);
-        const name = this.names.constant(
-          stage.origin === 'old' ? stage.pattern.signal.name : this.names.baseOf(root),
+        const name = this.names.names.constant(
+          stage.origin === 'old' ? stage.pattern.declarator.name : this.names.names.baseOf(root),
           occasion === 'initial' ? 'init' : 'reset',
         );
         const type = typeText({ ...root.type, range: root.type.range || '[0:0]' });

@@ -1,7 +1,9 @@
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Formula } from '../elaborate/formula';
+import type { Scope } from '../elaborate/scope';
 import { contains, textOf } from '../support/source';
 import type { Expression } from '../syntax/ast';
+import { findAll } from '../syntax/walk';
 import type { ModuleText } from './moduleText';
 import {
   asNumber,
@@ -28,11 +30,13 @@ export class Widths {
   /** The operands of each maximum that had to be spelled out. */
   private readonly maxima = new Map<string, [Polynomial, Polynomial]>();
   private readonly spaced: boolean;
+  private readonly scope: Scope;
 
   constructor(
-    { bindings }: Elaboration,
+    { bindings, context }: Elaboration,
     private readonly text: ModuleText,
   ) {
+    this.scope = context.scope;
     this.spaced = /\[\w+ - 1\s*:/.test(textOf(text.unit.span));
     for (const item of [...text.unit.header, ...text.unit.items])
       if (
@@ -52,7 +56,9 @@ export class Widths {
   /** Undefined where this module has no way to spell it. */
   of(formula: Formula): Polynomial | undefined {
     if (typeof formula === 'number') return constantTerm(formula);
-    if (formula.kind === 'unknown' || formula.kind === 'type') return undefined;
+    if (formula.kind === 'unknown') return undefined;
+    if (formula.kind === 'type')
+      return contains(this.text.unit.span, formula.parameter.span) ? this.bitsOf(formula.parameter.name) : undefined;
     if (formula.kind === 'expression') return this.valueOf(formula.expression);
     const [a, b] =
       formula.kind === 'range'
@@ -63,13 +69,33 @@ export class Widths {
     return formula.kind === 'sum' ? plus(a, b) : formula.kind === 'product' ? times(a, b) : this.max(a, b);
   }
 
+  /** The width of a named type. */
+  bitsOf(type: string): Polynomial {
+    const width = `$bits(${type})`;
+    this.positive.add(width);
+    return atom(width);
+  }
+
   max(a: Polynomial, b: Polynomial): Polynomial {
-    if (this.isAtLeast(a, b)) return a;
-    if (this.isAtLeast(b, a)) return b;
-    const [x, y] = [a, b].map((each) => spell(each, this.spaced));
-    const larger = `(${x} > ${y} ? ${x} : ${y})`;
-    this.maxima.set(larger, [a, b]);
-    return atom(larger);
+    let rivals: Polynomial[] = [];
+    for (const operand of [a, b].flatMap((each) => this.operandsOf(each)))
+      if (!rivals.some((rival) => this.isAtLeast(rival, operand)))
+        rivals = [...rivals.filter((rival) => !this.isAtLeast(operand, rival)), operand];
+    return rivals.reduce((first, second) => {
+      const [x, y] = [first, second].map((each) => this.spell(each));
+      const larger = `(${x} > ${y} ? ${x} : ${y})`;
+      this.maxima.set(larger, [first, second]);
+      return atom(larger);
+    });
+  }
+
+  private operandsOf(width: Polynomial): Polynomial[] {
+    return this.maxima.get(spell(width))?.flatMap((each) => this.operandsOf(each)) ?? [width];
+  }
+
+  /** In the author's spacing. */
+  spell(value: Polynomial): string {
+    return spell(value, this.spaced);
   }
 
   /** Whether `a >= b` at every parameter value. */
@@ -78,6 +104,7 @@ export class Widths {
       this.positive.has(factor) ? plus(atom(factor), ONE) : atom(factor),
     );
     if ([...excess.values()].every((coefficient) => coefficient >= 0)) return true;
+    if (this.maxima.get(spell(b))?.every((each) => this.isAtLeast(a, each))) return true;
     return this.maxima.get(spell(a))?.some((each) => this.isAtLeast(each, b)) ?? false;
   }
 
@@ -91,7 +118,8 @@ export class Widths {
     return asNumber(width) === 1 ? '' : `[${spell(minus(width, ONE), this.spaced)}:0]`;
   }
 
-  private expanded(polynomial: Polynomial, depth = 0): Polynomial {
+  /** With each `localparam` put in terms of the parameters. */
+  expanded(polynomial: Polynomial, depth = 0): Polynomial {
     return substitute(polynomial, (factor) => {
       const definition = depth < 16 ? this.definitions.get(factor) : undefined;
       const value = definition && this.valueOf(definition);
@@ -99,9 +127,19 @@ export class Widths {
     });
   }
 
-  private valueOf(expression: Expression): Polynomial | undefined {
+  /** For an expression in a package: whether the module imports all that it names. */
+  private meansTheSameHere(expression: Expression): boolean {
+    return findAll(expression, 'name').every((name) => {
+      const owner = this.scope.ownerOf(name.name);
+      return name.package !== undefined || (owner !== undefined && owner !== this.scope);
+    });
+  }
+
+  /** A constant expression; undefined where this module has no way to spell it. */
+  valueOf(expression: Expression): Polynomial | undefined {
     const { span, kind } = expression;
-    if (span.origin === 'inexact' || !contains(this.text.unit.span, span)) return undefined;
+    if (span.origin === 'inexact' || !(contains(this.text.unit.span, span) || this.meansTheSameHere(expression)))
+      return undefined;
     const opaque = atom(NEEDS_NO_PARENTHESES.has(kind) ? textOf(span) : `(${textOf(span)})`);
     if (span.origin === 'macro') return opaque;
     if (kind === 'number') return textOf(span).includes('`') ? opaque : constantTerm(Number(expression.value));

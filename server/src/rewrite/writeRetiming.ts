@@ -1,42 +1,43 @@
-import type { Node } from '../circuit/circuit';
+import { registerOf, type Node } from '../circuit/circuit';
 import type { Link } from '../moves/moveSpace';
-import { entryOf, groupBy } from '../support/collections';
-import { applyEdits, contains, textOf, type Span, type TextEdit } from '../support/source';
-import type { Expression } from '../syntax/ast';
+import { groupBy } from '../support/collections';
+import { textOf, type Span, type TextEdit } from '../support/source';
+import { simpleName } from './blindSpots';
 import { DeclarationEdits, type NewItem } from './declarationEdits';
-import type { EditableModule, Root } from './editableModule';
+import { pieceOf, type EditableModule, type Root } from './editableModule';
 import { wordsIn } from './moduleText';
-import { Names } from './names';
+import { NewRegisters } from './newRegisters';
+import { Replacements } from './replacements';
+import { spelled, StageNames } from './stageNames';
 import { Obstacle, obstacleAt, Stages, type Stage } from './stages';
 import { StatementEdits } from './statementEdits';
-import { ValueTexts } from './valueTexts';
-import { writesOf, type WrittenRegister } from './writtenRegisters';
+import { ValueTexts, type ValueRules } from './valueTexts';
+import { isReset, writesOf, type WrittenRegister } from './writtenRegisters';
 
 /** A retiming as an edit of the module's file. */
 export interface Rewrite {
   edits: TextEdit[];
   /** Each with a node that it crosses. */
   removed: { register: Node; crossed: Node }[];
+  /** Old registers that some reader no longer goes through. */
+  consumed: WrittenRegister[];
   /** Each holds what `source` was in the old circuit, `cyclesLate` cycles before. */
-  added: { name: string; source: Node; crossed: Node; cyclesLate: number; hasEnable: boolean }[];
+  added: { name: string; source: Node; crossed: Node; cyclesLate: number; hasEnable: boolean; hasReset: boolean }[];
   /** Signals that keep their names, but not their timing. */
   shifted: { name: string; cyclesLate: number }[];
 }
 
-interface Replacement {
-  span: Span;
-  text: string;
-  /** The node whose expression it takes the place of. */
-  node: Node;
-}
+const oneOfEach = <T>(values: Iterable<T>, keyOf: (value: T) => unknown): T[] =>
+  [...groupBy(values, keyOf).values()].map(([first]) => first);
 
 class Writer {
-  private readonly names: Names;
-  private readonly stageNames = new Map<Stage, string>();
-  private readonly wires = new Map<Root, string>();
-  private readonly replacements: Replacement[] = [];
+  private readonly names: StageNames;
+  /** What a register loads, where that now needs a name of its own. */
+  private readonly wires = new Map<object, { root: Root & { kind: 'load' }; name: string }>();
+  private readonly replacements = new Replacements();
   /** Text that is removed or written anew, with all the replacements within it. */
   private readonly rewritten: Span[] = [];
+  private readonly slots: TextEdit[] = [];
   private readonly statements: StatementEdits;
   private readonly declarations: DeclarationEdits;
 
@@ -44,101 +45,88 @@ class Writer {
     private readonly module: EditableModule,
     private readonly stages: Stages,
   ) {
-    const { reads } = module.elaboration.bindings;
-    const sources = new Map(
-      module.space.links.flatMap(({ from, to }) =>
-        to && reads.has(to) ? [[reads.get(to)?.syntax, from] as const] : [],
-      ),
-    );
-    this.names = new Names(module, (name: Expression) => {
-      const source = sources.get(name);
-      return source && module.rootAt(source);
-    });
-    this.statements = new StatementEdits(module.text);
+    this.names = new StageNames(module, stages);
+    this.statements = new StatementEdits(module.text, (span) => this.replacements.within(span).length > 0);
     this.declarations = new DeclarationEdits(module.text);
   }
 
-  write(): Rewrite {
-    const { stages } = this;
-    // In the order that data flows through them.
-    const added = stages
-      .added()
-      .sort(
-        (a, b) =>
-          Number(b.origin === 'forward') - Number(a.origin === 'forward') ||
-          b.layer - a.layer ||
-          a.source.id - b.source.id,
-      );
-    const values = new ValueTexts(stages, this.names, (stage) => this.rootOf(stage));
-    for (const stage of added.toSorted((a, b) => a.source.id - b.source.id)) this.nameOf(stage);
-    this.findWires();
-    for (const link of this.module.space.links) this.replaceUse(link);
-    const removed = stages.removed();
+  write(rules: ValueRules): Rewrite {
+    const { module, stages, names, statements, declarations } = this;
+    const { added } = names;
+    const values = new ValueTexts(stages, names, rules);
+    const kept = oneOfEach(
+      [...stages.kept.keys()].filter(({ origin }) => origin === 'old'),
+      ({ pattern }) => pattern.declarator,
+    );
+    const staying = new Set(kept.map(({ pattern }) => pattern.declarator));
+    const removed = oneOfEach(stages.removed(), ({ pattern }) => pattern.declarator).filter(
+      ({ pattern }) => !staying.has(pattern.declarator),
+    );
+    this.findWires(staying);
+    for (const link of module.space.links) this.replaceUse(link);
     for (const { pattern } of removed) this.removeRegister(pattern);
-    for (const [stage] of stages.kept) if (stage.origin === 'old') this.updateRegister(stage);
+    for (const stage of kept) this.updateRegister(stage);
 
     // Spelling all values first lets each use a constant that a later one brings.
-    for (const stage of added) stage.pattern.resets.forEach((reset, index) => reset && values.of(stage, index));
-    const items = added.map((stage) => this.addRegister(stage, removed, values));
+    for (const stage of added)
+      stage.pattern.resets.forEach((_, index) => isReset(stage.pattern.node, index) && values.of(stage, index));
+    const registers = new NewRegisters({ module, stages, names, values, statements, declarations });
+    const items = added.map((stage) => registers.add(stage, this.loadOf(stage)));
+    registers.finish();
     const edits = this.finishStatements();
-    for (const item of [...this.wireItems(), ...items.toReversed()]) this.declarations.add(item);
-    for (const { name, text, stage } of values.constants.toReversed())
-      this.declarations.add({
-        kind: 'constant',
-        name,
-        text,
-        near: items[0].near,
-        refuse: (reason) => obstacleAt(added.includes(stage) ? stage : added[0], reason),
-      });
+    for (const item of [...this.wireItems(), ...items.toReversed()]) declarations.add(item);
+    for (const { name, text, stage } of values.constants.toReversed()) {
+      const { near, home } = items[Math.max(0, added.indexOf(stage))];
+      const refuse = (reason: string): Obstacle => obstacleAt(added.includes(stage) ? stage : added[0], reason);
+      declarations.add({ kind: 'constant', name, text, near, home, refuse });
+    }
     return {
-      edits: [...edits, ...this.declarations.finish()].filter(
-        ({ start, end, text }) => this.module.text.file.text.slice(start, end) !== text,
+      edits: [...edits, ...declarations.finish()].filter(
+        ({ start, end, text }) => module.text.file.text.slice(start, end) !== text,
       ),
       removed: removed.map((stage) => ({ register: stage.pattern.node, crossed: stages.crossedBy(stage) })),
+      consumed: [...new Set(stages.consumed().map(({ pattern }) => pattern))],
       added: added.map((stage) => ({
-        name: this.nameOf(stage),
+        name: names.of(stage),
         source: stage.source,
         crossed: stage.crossed,
         cyclesLate: stages.depthOf(stage) + stages.lagOf(stage.source),
-        hasEnable: stage.pattern.resets.includes(undefined),
+        hasEnable: registerOf(stage.pattern.node).guards.some(({ value }) => value === undefined),
+        hasReset: registerOf(stage.pattern.node).guards.some(({ value }) => value !== undefined),
       })),
       shifted: this.shiftedSignals(),
     };
   }
 
   private shiftedSignals(): Rewrite['shifted'] {
-    const nets = [...new Set(this.module.space.links.map(({ from }) => from))].flatMap((node) => {
-      const root = this.module.rootAt(node);
-      const name = root?.kind === 'net' ? root.signal.name : root && this.wires.get(root);
-      const wasRegister = root?.kind === 'load' && name === root.register.signal.name;
-      const cyclesLate = this.stages.lagOf(node) - Number(wasRegister);
-      return name !== undefined && (root?.kind === 'net' || wasRegister) ? [{ name, cyclesLate }] : [];
+    const nets = this.module.space.links.flatMap(({ from }) => {
+      const root = this.module.rootAt(from);
+      return root?.kind === 'net' ? [{ name: simpleName(root.signal), cyclesLate: this.stages.lagOf(from) }] : [];
     });
-    return nets.filter(({ cyclesLate }) => cyclesLate !== 0);
-  }
-
-  private rootOf({ source }: Pick<Stage, 'source'>): Root {
-    const root = this.module.rootAt(source);
-    if (!root) throw new Error(`A register landed after a ${source.op} node, where the text has no place for one.`);
-    return root;
-  }
-
-  private nameOf(stage: Stage): string {
-    if (stage.origin === 'old') return stage.pattern.signal.name;
-    return entryOf(this.stageNames, stage, () => this.names.stage(this.rootOf(stage), this.stages.depthOf(stage)));
+    const wires = [...this.wires.values()].flatMap(({ root, name }) =>
+      name === root.register.declarator.name ? [{ name, cyclesLate: this.stages.lagOf(root.node) - 1 }] : [],
+    );
+    return oneOfEach(
+      [...nets, ...wires].filter(({ cyclesLate }) => cyclesLate !== 0),
+      ({ name }) => name,
+    );
   }
 
   /** What a register loads needs a name of its own once anything but one register reads it. */
-  private findWires(): void {
+  private findWires(staying: Set<object>): void {
     for (const [source, links] of groupBy(this.module.space.links, (link) => link.from)) {
       const root = this.module.rootAt(source);
-      const firsts = new Set(links.map((link) => this.stages.finalOn(link).at(0)));
-      if (root?.kind !== 'load' || (firsts.size === 1 && !firsts.has(undefined))) continue;
-      const { name } = root.register.signal;
-      const stays = [...this.stages.kept.keys()].some(
-        (stage) => stage.origin === 'old' && stage.pattern === root.register,
+      if (root?.kind !== 'load' || this.wires.has(root.register.value)) continue;
+      const firsts = new Set(
+        links.map((link) => this.stages.finalOn(link).at(0)).map((first) => first && this.names.of(first)),
       );
-      this.wires.set(root, this.names.wire(stays ? `${name}_q` : name));
+      if (firsts.size === 1 && !firsts.has(undefined)) continue;
+      const { declarator, value } = root.register;
+      const { names } = this.names;
+      this.wires.set(value, {
+        root,
+        name: staying.has(declarator) ? names.next(declarator.name) : names.wire(declarator.name),
+      });
     }
   }
 
@@ -149,133 +137,67 @@ class Writer {
     const read = link.to && this.module.isEditableRead(link.to) ? reads.get(link.to) : undefined;
     const span = root?.kind === 'expression' ? last && expressions.get(link.from)?.outer : read?.syntax.span;
     if (!root || !span) return;
-    const text = last ? this.nameOf(last) : this.valueOf(root);
-    const isUnchanged = read?.syntax.kind === 'name' && read.syntax.name === text;
-    if (!isUnchanged && !this.replacements.some((each) => each.span === span))
-      this.replacements.push({ span, text: spelled(text), node: link.from });
+    const name = last ? this.names.of(last) : root.kind === 'net' ? simpleName(root.signal) : this.valueOf(root);
+    if (read?.syntax.kind !== 'name' || read.syntax.name !== name)
+      this.replacements.add(
+        span,
+        spelled(name),
+        root.kind === 'expression' ? pieceOf(root, this.module.elaboration) : undefined,
+      );
   }
 
   /** The undelayed value of a root, as text. */
   private valueOf(root: Root): string {
-    if (root.kind === 'net') return root.signal.name;
-    const syntax =
-      root.kind === 'load'
-        ? root.register.load.value
-        : this.module.elaboration.bindings.expressions.get(root.node)?.syntax;
-    return this.wires.get(root) ?? (syntax ? this.render(syntax.span, root.node) : '');
+    if (root.kind === 'net') return spelled(simpleName(root.signal));
+    if (root.kind === 'load')
+      return this.wires.get(root.register.value)?.name ?? this.replacements.render(root.register.value.span);
+    const syntax = this.module.elaboration.bindings.expressions.get(root.node)?.syntax;
+    return syntax ? this.replacements.render(syntax.span, syntax) : '';
   }
 
   private loadOf(stage: Stage): string {
     const before = this.stages.kept.get(stage);
-    const root = this.rootOf(stage);
-    return before ? spelled(this.nameOf(before)) : root.kind === 'net' ? spelled(root.signal.name) : this.valueOf(root);
+    return before ? spelled(this.names.of(before)) : this.valueOf(this.names.rootOf(stage));
   }
 
-  private outermost(replacements: Replacement[]): Replacement[] {
-    return replacements.filter(
-      (inner) => !replacements.some((outer) => outer !== inner && contains(outer.span, inner.span)),
-    );
-  }
-
-  /** The text of a span with its replacements, but for the one that stands for `own` itself. */
-  private render(span: Span, own?: Node): string {
-    const isOwn = (each: Replacement): boolean => each.node === own && this.module.rootAt(own)?.kind === 'expression';
-    const inside = this.outermost(this.replacements.filter((each) => contains(span, each.span) && !isOwn(each)));
-    return applyEdits(
-      textOf(span),
-      inside.map((each) => ({ start: each.span.start - span.start, end: each.span.end - span.start, text: each.text })),
-    );
-  }
-
-  private removeRegister(register: WrittenRegister): void {
-    for (const write of writesOf(register)) {
-      this.statements.remove(write);
-      this.rewritten.push(write.value.span);
-    }
-    this.declarations.remove(register.declaration, register.declarator);
+  private removeRegister({ form, declaration, declarator }: WrittenRegister): void {
+    if (form.kind === 'item') {
+      this.declarations.removeItem(form.item);
+      this.rewritten.push(form.item.span);
+    } else
+      for (const write of writesOf(form)) {
+        this.statements.remove(write);
+        this.rewritten.push(write.value.span);
+      }
+    this.declarations.remove(declaration, declarator);
   }
 
   private updateRegister(stage: Stage): void {
-    const { load } = stage.pattern;
-    const text = this.loadOf(stage);
-    if (text === textOf(load.value.span) || `(${text})` === textOf(load.value.span)) return;
-    if (
-      !this.declarations.isVisibleAt(text, load.statement.span.start) &&
-      this.declarations.isVisibleAt(textOf(load.value.span), load.statement.span.start)
-    )
-      throw this.obstacleFor(stage.source, `'${stage.pattern.signal.name}' would use a name before its declaration`);
-    this.statements.setValue(load, text);
-    this.rewritten.push(load.value.span);
+    const { form, value, declarator } = stage.pattern;
+    const [text, old] = [this.loadOf(stage), textOf(value.span)];
+    if (text === old || `(${text})` === old) return;
+    if (!this.declarations.isVisibleAt(text, value.span.start) && this.declarations.isVisibleAt(old, value.span.start))
+      throw this.obstacleFor(stage.source, `'${declarator.name}' would use a name before its declaration`);
+    if (form.kind === 'item') this.slots.push({ start: value.span.start, end: value.span.end, text });
+    else this.statements.setValue(form.load, text);
+    this.rewritten.push(value.span);
   }
 
   private obstacleFor(source: Node, reason: string): Obstacle {
-    const moved =
-      [source, ...this.module.space.links.flatMap(({ from, to }) => (from === source && to ? [to] : []))].find(
-        (node) => this.stages.lagOf(node) !== 0,
-      ) ?? source;
+    const readers = this.module.space.links.flatMap(({ from, to }) => (from === source && to ? [to] : []));
+    const moved = [source, ...readers].find((node) => this.stages.lagOf(node) !== 0) ?? source;
     const lag = this.stages.lagOf(moved);
     return new Obstacle(moved, lag > 0 ? 'backward' : 'forward', Math.max(0, Math.abs(lag) - 1), reason);
-  }
-
-  /** A new register is written beside an old one of its class: best, in the place of one that goes. */
-  private addRegister(stage: Stage, removed: Stage[], values: ValueTexts): NewItem {
-    const { space, registers, text } = this.module;
-    const processOf = ({ load }: WrittenRegister): unknown => text.ancestorsOf(load.statement).at(-1);
-    const byPosition = (a: WrittenRegister, b: WrittenRegister): number =>
-      a.load.target.span.start - b.load.target.span.start;
-    const leaving = removed
-      .map(({ pattern }) => pattern)
-      .filter((each) => processOf(each) === processOf(stage.pattern))
-      .sort(byPosition);
-    const load = this.loadOf(stage);
-    const resets = stage.pattern.resets.map((reset, index) => reset && values.of(stage, index));
-    const model = [...leaving, stage.pattern, ...[...registers.values()].sort(byPosition)].find(
-      (each) =>
-        space.classOf(each.node) === this.stages.classOf(stage) &&
-        this.declarations.isVisibleAt([load, ...resets].join(' '), each.load.statement.span.start),
-    );
-    if (!model)
-      throw obstacleAt(
-        stage,
-        'no process with the right clock, enable and reset comes after the declarations that it needs',
-      );
-
-    const name = this.nameOf(stage);
-    const side = stage.origin === 'forward' || leaving.includes(model) ? 'after' : 'before';
-    this.statements.add(model.load, side, name, load);
-    // One statement may serve as the reset for two guards.
-    for (const [write, value] of new Map(
-      model.resets.map((write, index) => [write?.target, [write, resets[index]] as const]),
-    ).values())
-      if (write && value) this.statements.add(write, side, name, value);
-    const initial = values.initial(stage);
-    if (initial !== undefined && model.initialWrite) this.statements.add(model.initialWrite, side, name, initial);
-    return {
-      kind: 'register',
-      name,
-      refuse: (reason) => obstacleAt(stage, reason),
-      near: model.declaration,
-      type: this.rootOf(stage).type,
-      value: model.initialWrite ? undefined : initial,
-    };
   }
 
   private finishStatements(): TextEdit[] {
     const { edits, emptied } = this.statements.finish();
     for (const process of emptied) this.declarations.removeItem(process);
-    const gone = [...this.rewritten, ...emptied.map(({ span }) => span)];
-    const survives = ({ span }: Replacement): boolean =>
-      !gone.some((outer) => contains(outer, span)) &&
-      !edits.some(({ start, end }) => start <= span.start && span.end <= end);
-    const all = [
-      ...edits,
-      ...this.outermost(this.replacements)
-        .filter(survives)
-        .map(({ span: { start, end }, text }) => ({ start, end, text })),
-    ];
+    const gone = [...this.rewritten, ...emptied.map(({ span }) => span), ...edits];
+    const all = [...edits, ...this.slots, ...this.replacements.outside(gone)];
     for (const { start, text } of all) this.declarations.noteUses(text, start);
-    for (const [root, name] of this.wires)
-      if (root.kind === 'load' && name === root.register.signal.name)
+    for (const { root, name } of this.wires.values())
+      if (name === root.register.declarator.name)
         for (const read of root.register.signal.reads)
           if (read.id >= 0) this.declarations.noteUses(name, read.site.span.start);
     return all;
@@ -283,9 +205,10 @@ class Writer {
 
   /** Those that others read come later. */
   private wireItems(): NewItem[] {
-    const wires = [...this.wires].flatMap(([root, name]) =>
-      root.kind === 'load' ? [{ root, name, value: this.render(root.register.load.value.span) }] : [],
-    );
+    const wires = [...this.wires.values()].map((wire) => ({
+      ...wire,
+      value: this.replacements.render(wire.root.register.value.span),
+    }));
     const ordered: typeof wires = [];
     while (wires.length > 0) {
       const index = wires.findIndex(
@@ -300,9 +223,7 @@ class Writer {
   }
 }
 
-const spelled = (name: string): string => (/^[a-zA-Z_][\w$]*$/.test(name) ? name : `\\${name} `);
-
 /** Writes `lags` as an edit. Throws an `Obstacle` for a move that turns out to have no spelling. */
-export function writeRetiming(module: EditableModule, lags: Int32Array): Rewrite {
-  return new Writer(module, new Stages(module, lags)).write();
+export function writeRetiming(module: EditableModule, lags: Int32Array, rules: ValueRules = {}): Rewrite {
+  return new Writer(module, new Stages(module, lags)).write(rules);
 }

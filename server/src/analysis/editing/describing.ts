@@ -1,6 +1,7 @@
 import { fullName, isWiring, type Node } from '../../circuit/circuit';
 import { vertexOf } from '../../moves/moveSpace';
 import type { Move, NewRegister } from '../../protocol/edits';
+import { simpleName } from '../../rewrite/blindSpots';
 import type { Plan } from '../../rewrite/planner';
 import { groupBy, Partition } from '../../support/collections';
 import { textOf } from '../../support/source';
@@ -18,8 +19,8 @@ function lateness(cycles: number, hasEnable: boolean): string {
 export function newRegistersOf(module: ModuleAnalysis, { added }: Plan): NewRegister[] {
   return added.map(({ name, source, cyclesLate, hasEnable }) => {
     const root = module.editable().rootAt(source);
-    const span = root?.kind === 'load' ? root.register.load.value.span : source.site.span;
-    const value = root?.kind === 'net' ? root.signal.name : abridged(textOf(span));
+    const span = root?.kind === 'load' ? root.register.value.span : source.site.span;
+    const value = root?.kind === 'net' ? simpleName(root.signal) : abridged(textOf(span));
     return { name, module: module.name, meaning: `\`${value}\`, ${lateness(cyclesLate, hasEnable)}` };
   });
 }

@@ -1,0 +1,80 @@
+import type { Node } from '../circuit/circuit';
+import { entryOf, Partition } from '../support/collections';
+import type { Expression } from '../syntax/ast';
+import { simpleName } from './blindSpots';
+import { pieceOf, type EditableModule, type Root } from './editableModule';
+import { Names } from './names';
+import type { Stage, Stages } from './stages';
+
+export const spelled = (name: string): string => (/^[a-zA-Z_][\w$]*$/.test(name) ? name : `\\${name} `);
+
+/** What each stage is called. The copies that a generate loop makes of one are one register in the text. */
+export class StageNames {
+  readonly names: Names;
+  /** The new registers in the order that data flows through them, with one stage standing for all of its copies. */
+  readonly added: Stage[];
+  private readonly firstCopies = new Map<Stage, Stage>();
+  private readonly given = new Map<Stage, string>();
+  private readonly ids = new Map<unknown, number>();
+  private readonly families: Partition;
+
+  constructor(
+    private readonly module: EditableModule,
+    private readonly stages: Stages,
+  ) {
+    const { reads } = module.elaboration.bindings;
+    const sources = new Map(
+      module.space.links.flatMap(({ from, to }) =>
+        to && reads.has(to) ? [[reads.get(to)?.syntax, from] as const] : [],
+      ),
+    );
+    this.names = new Names(module, (name: Expression) => {
+      const source = sources.get(name);
+      return source && module.rootAt(source);
+    });
+    this.families = new Partition(2 * module.registers.size);
+    for (const { node, declarator } of module.registers.values())
+      this.families.join(this.idOf(module.space.classOf(node)), this.idOf(declarator));
+
+    const byKey = new Map<string, Stage>();
+    for (const stage of stages.added())
+      this.firstCopies.set(
+        stage,
+        entryOf(byKey, this.keyOf(stage), () => stage),
+      );
+    const lateness = (stage: Stage): number => this.registersBefore(stage);
+    this.added = [...byKey.values()].sort((a, b) => a.source.id - b.source.id);
+    for (const stage of this.added) this.given.set(stage, this.names.stage(this.rootOf(stage), stages.depthOf(stage)));
+    this.added.sort((a, b) => lateness(a) - lateness(b));
+  }
+
+  of(stage: Stage): string {
+    return this.given.get(this.firstCopies.get(stage) ?? stage) ?? simpleName(stage.pattern.signal);
+  }
+
+  rootOf({ source }: Pick<Stage, 'source'>): Root {
+    const root = this.module.rootAt(source);
+    if (!root) throw new Error(`A register landed after a ${source.op} node, where the text has no place for one.`);
+    return root;
+  }
+
+  /** Classes that differ only as the copies of one register do, such as by each lane's enable, are one family. */
+  familyOf(register: Node): number {
+    return this.families.find(this.idOf(this.module.space.classOf(register)));
+  }
+
+  private idOf(thing: unknown): number {
+    return entryOf(this.ids, thing, () => this.ids.size);
+  }
+
+  private keyOf(stage: Stage): string {
+    const before = this.stages.kept.get(stage);
+    const start = before ? this.keyOf(before) : this.idOf(pieceOf(this.rootOf(stage), this.module.elaboration));
+    return `${start} ${stage.origin === 'old' ? `old${this.idOf(stage.pattern.declarator)}` : this.familyOf(stage.pattern.node)}`;
+  }
+
+  /** How far along the pipeline a stage stands, up to a constant for each region of logic. */
+  private registersBefore(stage: Stage): number {
+    return this.stages.depthOf(stage) + this.stages.lagOf(stage.source);
+  }
+}

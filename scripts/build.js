@@ -5,7 +5,9 @@ import path from 'node:path';
 
 const root = path.join(import.meta.dirname, '..');
 const common = { absWorkingDir: root, bundle: true, logLevel: 'warning', legalComments: 'linked' };
-const forNode = { ...common, platform: 'node', format: 'cjs', target: 'node20' };
+// tinyglobby hands its own location to createRequire, which takes a path too.
+const define = { 'import.meta.url': '__filename' };
+const forNode = { ...common, platform: 'node', format: 'cjs', target: 'node20', define };
 
 await Promise.all([
   build({

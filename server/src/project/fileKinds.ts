@@ -22,6 +22,7 @@ export const INDEXED_FILE = named(EXTENSIONS.hdl, EXTENSIONS.constraints, EXTENS
 /** The files whose changes an editor should report. Globs mind case, so both spellings are there. */
 export const WATCHED_GLOB = `**/{${[
   PROJECT_FILE_NAME,
+  '*.tcl',
   ...Object.values(EXTENSIONS).flatMap((each) => each.flatMap((name) => [`*.${name}`, `*.${name.toUpperCase()}`])),
 ].join(',')}}`;
 

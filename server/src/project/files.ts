@@ -1,7 +1,6 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { SourceFile } from '../support/source';
-import { decode, encode } from './encoding';
+import { decode } from './encoding';
 
 export const MAX_FILE_BYTES = 32 * 1024 * 1024;
 
@@ -12,11 +11,13 @@ const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
   EACCES: 'permission is denied',
+  EPERM: 'permission is denied',
+  ELOOP: 'its links lead in a circle',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
 };
 
-function reasonOf(error: unknown): string {
+export function reasonOf(error: unknown): string {
   const code = error instanceof Error && 'code' in error ? String(error.code) : '';
   return REASONS[code] ?? (error instanceof Error ? error.message : String(error));
 }
@@ -27,28 +28,10 @@ export function readText(file: string): string {
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not an ordinary file');
     if (stats.size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES >> 20} MB`);
     const { text } = decode(fs.readFileSync(file));
-    if (text.includes('\0')) throw new Error('it is not a text file');
+    if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or a legacy code page');
     return text;
   } catch (error) {
     throw new InputError(`Cannot read ${file}: ${reasonOf(error)}.`);
-  }
-}
-
-/** Replaces a file's text in its own encoding. The old text stays whole if anything fails. */
-export function replaceText(file: string, oldText: string, newText: string): void {
-  let temporary: string | undefined;
-  try {
-    const target = fs.realpathSync(file);
-    const { text, encoding } = decode(fs.readFileSync(target));
-    if (text !== oldText) throw new Error('it has changed since it was read');
-    fs.accessSync(target, fs.constants.W_OK);
-    temporary = path.join(path.dirname(target), `.${path.basename(target)}.${process.pid}.tmp`);
-    fs.writeFileSync(temporary, encode(newText, encoding));
-    fs.chmodSync(temporary, fs.statSync(target).mode);
-    fs.renameSync(temporary, target);
-  } catch (error) {
-    if (temporary) fs.rmSync(temporary, { force: true });
-    throw new InputError(`Cannot write ${file}: ${reasonOf(error)}.`);
   }
 }
 
@@ -81,15 +64,19 @@ export class DiskFiles implements Files {
     if (buffer) return buffer;
     const stamp = stampOf(file);
     let entry = this.saved.get(file);
-    if (entry?.stamp !== stamp) this.saved.set(file, (entry = { stamp, source: new SourceFile(file, readText(file)) }));
+    if (entry?.stamp !== stamp) {
+      const text = readText(file);
+      entry = { stamp, source: entry?.source.text === text ? entry.source : new SourceFile(file, text) };
+      this.saved.set(file, entry);
+    }
     return entry.source;
   }
 }
 
 function stampOf(file: string): string {
   try {
-    const { mtimeMs, size, ino } = fs.statSync(file);
-    return `${mtimeMs} ${size} ${ino}`;
+    const { mtimeMs, ctimeMs, size, ino } = fs.statSync(file);
+    return `${mtimeMs} ${ctimeMs} ${size} ${ino}`;
   } catch {
     return 'unreadable';
   }

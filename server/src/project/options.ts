@@ -17,6 +17,8 @@ export interface DesignOptions {
   includeDirs: string[];
   defines: Record<string, string>;
   top?: string;
+  /** The top of the whole project, also where `top` is a module below it. Constraints start there. */
+  projectTop?: string;
   /** Of the top module, as Verilog text. */
   parameters: Record<string, string>;
   target: string;
@@ -28,7 +30,7 @@ export interface DesignOptions {
 }
 
 /** What flags, the editor's settings or a project file say. All that is absent is left to the next of these. */
-export interface Settings extends Partial<Omit<DesignOptions, 'topFiles'>> {
+export interface Settings extends Partial<Omit<DesignOptions, 'topFiles' | 'projectTop'>> {
   /** `.f` lists. */
   fileLists?: string[];
   /** Read only for the modules that `files` lack. */
@@ -45,7 +47,3 @@ export const DEFAULT_OPTIONS: DesignOptions = {
   target: 'ice40',
   periods: { byClock: {} },
 };
-
-export function periodFor({ any, byClock }: Periods, clock: string): number | undefined {
-  return Object.hasOwn(byClock, clock) ? byClock[clock] : any;
-}

@@ -2,32 +2,56 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { entryOf } from '../support/collections';
 import { decode } from './encoding';
+import { kindOf } from './fileKinds';
 import { MAX_FILE_BYTES } from './files';
+import { mentionsIn } from './mentions';
 
 export { HDL_FILE, INDEXED_FILE } from './fileKinds';
 
 export const MAX_INDEXED_FILES = 50_000;
-const PASSED_OVER = /^(\..*|node_modules|obj_dir)$/;
+const PASSED_OVER = /^(\..*|node_modules|obj_dir|site-packages|__pycache__)$/;
 
 /** What a file may hold, found without parsing it. */
-type Role = 'defines' | 'definesMacro' | 'instantiates' | 'reachesInto' | 'binds';
+type Role = 'defines' | 'definesMacro' | 'instantiates' | 'namesInstance' | 'reachesThrough' | 'reachesInto' | 'binds';
+
+/** A file is also found by its own name, by its folder, by its kind, and by the names in its `mentionsIn`. */
+type Key = Role | 'named' | 'inFolder' | 'ofKind' | 'mentions';
 
 const PATTERNS: Record<Role, RegExp> = {
   defines: /\b(?:module|macromodule|interface|package)\s+(?:automatic\s+|static\s+)?([a-zA-Z_][\w$]*)/g,
   definesMacro: /`define[ \t]+([a-zA-Z_][\w$]*)/g,
-  instantiates: /\b([a-zA-Z_][\w$]*)(?=\s*#|\s+[a-zA-Z_\\][\w$]*\s*(?:\[[^\]\n]*\]\s*)?\()/g,
-  reachesInto: /(?<=[\w$\]])\.([a-zA-Z_][\w$]*)/g,
-  binds: /\bbind\s+([a-zA-Z_][\w$]*)/g,
+  instantiates: /\b([a-zA-Z_][\w$]*)(?=\s*#|\s+(?:[a-zA-Z_][\w$]*|\\\S+\s)\s*(?:\[[^\]\n]*\]\s*)?\()/g,
+  namesInstance: /(?<![\w$.`])([a-zA-Z_][\w$]*)\s*(?:\[[^\]\n]{0,80}\]\s*)?\(/g,
+  // Any macro counts as the name "`".
+  reachesThrough:
+    /(?<![\w$`])((?:`(?=\w+(?:\([^()\n]{0,80}\))?\.)|[a-zA-Z_][\w$]*(?=(?:\[[^\]\n]{0,80}\])*\.[a-zA-Z_])))/g,
+  reachesInto: /(?<=[\w$\])])\.([a-zA-Z_][\w$]*)/g,
+  binds: /\bbind\s+(?:[\w$`[\]]+\.){0,50}(`|[a-zA-Z_][\w$]*)/g,
 };
 
+/** Without strings either. Offsets stay as they were. */
 export function withoutComments(text: string): string {
-  return text.replace(/"(?:[^"\\\r\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, ' ');
+  return text.replace(/"(?:[^"\\\r\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, ({ length }) => ' '.repeat(length));
+}
+
+function keysIn(file: string, text: string): Set<string> {
+  const kind = kindOf(file);
+  const keys = new Set([`named ${path.basename(file)}`]);
+  if (kind === 'constraints') return keys.add(`ofKind ${kind}`);
+  for (const { steps } of mentionsIn(file, text)) for (const step of steps.slice(1)) keys.add(`mentions ${step}`);
+  if (kind === 'waves' || kind === 'foreignBench') return keys;
+  keys.add(`inFolder ${path.dirname(file)}`);
+  const code = withoutComments(text).replace(/ {2,}/g, ' ');
+  for (const [role, pattern] of Object.entries(PATTERNS))
+    for (const [, name] of code.matchAll(pattern)) keys.add(`${role} ${name}`);
+  return keys;
 }
 
 /** Knows which file to parse for a name. */
 export class WorkspaceIndex {
   private readonly keysOf = new Map<string, string[]>();
   private readonly filesWith = new Map<string, Set<string>>();
+  private readonly unread = new Set<string>();
 
   /** Without `text`, the file is gone. */
   update(file: string, text: string | undefined): void {
@@ -36,34 +60,55 @@ export class WorkspaceIndex {
       if (files?.delete(file) && files.size === 0) this.filesWith.delete(key);
     }
     this.keysOf.delete(file);
-    if (text === undefined) return;
-    const code = withoutComments(text);
-    const keys = new Set([`named ${path.basename(file)}`]);
-    for (const [role, pattern] of Object.entries(PATTERNS))
-      for (const [, name] of code.matchAll(pattern)) keys.add(`${role} ${name}`);
-    this.keysOf.set(file, [...keys]);
+    this.unread.delete(file);
+    if (text !== undefined) this.add(file, [...keysIn(file, text)]);
+  }
+
+  /** Notes that a file in a library folder should define `name`, without reading it. */
+  expect(file: string, name: string): void {
+    if (this.keysOf.has(file)) return;
+    this.unread.add(file);
+    this.add(file, [`defines ${name}`]);
+  }
+
+  private add(file: string, keys: string[]): void {
+    this.keysOf.set(file, keys);
     for (const key of keys) entryOf(this.filesWith, key, () => new Set()).add(file);
   }
 
   has(file: string): boolean {
-    return this.keysOf.has(file);
+    return this.keysOf.has(file) && !this.unread.has(file);
+  }
+
+  /** The names that a file has in one role. */
+  namesIn(file: string, role: Role): string[] {
+    const prefix = `${role} `;
+    return (this.keysOf.get(file) ?? []).flatMap((key) => (key.startsWith(prefix) ? [key.slice(prefix.length)] : []));
+  }
+
+  /** In no order. */
+  all(key: Key, name: string): ReadonlySet<string> {
+    return this.filesWith.get(`${key} ${name}`) ?? new Set();
   }
 
   /** Nearest to `from` first. */
-  find(role: Role | 'named', name: string, from: string): string[] {
-    const files = [...(this.filesWith.get(`${role} ${name}`) ?? [])];
+  find(key: Key, name: string, from: string): string[] {
+    const files = [...this.all(key, name)];
+    if (files.length < 2) return files;
     return files
       .map((file) => ({ file, distance: distance(from, file) }))
-      .sort((a, b) => a.distance - b.distance || a.file.localeCompare(b.file))
+      .sort((a, b) => a.distance - b.distance || (a.file < b.file ? -1 : 1))
       .map(({ file }) => file);
   }
 }
 
 /** Going up a folder counts for more than going down one. */
-function distance(from: string, to: string): number {
+export function distance(from: string, to: string): number {
   if (from === to) return -1;
-  const steps = path.relative(path.dirname(from), path.dirname(to)).split(path.sep).filter(Boolean);
-  return steps.reduce((sum, each) => sum + (each === '..' ? 100 : 1), 0);
+  const [start, end] = [from, to].map((file) => file.split(path.sep).slice(0, -1));
+  let shared = 0;
+  while (shared < start.length && start[shared] === end[shared]) shared++;
+  return 100 * (start.length - shared) + end.length - shared;
 }
 
 /** The files under `folder` whose names match, shallowest first. Links to folders are not followed. */

@@ -20,6 +20,9 @@ export const severityOf = {
   latch: 'info',
   'slow-path': 'warning',
   retimable: 'info',
+  project: 'error',
+  constraint: 'warning',
+  internal: 'error',
 } as const satisfies Record<string, Severity>;
 
 export type DiagnosticCode = keyof typeof severityOf;

@@ -1,6 +1,10 @@
 import { fullName } from '../circuit/circuit';
+import { overridableParameters } from '../elaborate/modules';
 import { distinct, type Diagnostic } from '../support/diagnostics';
-import { timeText } from './figures';
+import type { SyntaxTree } from '../syntax/ast';
+import type { ClockTiming } from '../timing/timer';
+import { timeText, toNs } from './figures';
+import { linksIn } from './hierarchy';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { pathOf, stepsOf } from './paths';
 
@@ -10,19 +14,25 @@ const MAX_SLOW_PATHS = 20;
 /** A path that misses its clock. `node` is the last before its end. */
 export type SlowPath = Diagnostic & { node: number };
 
+/** The clocks that miss their periods by enough to show in a report, so that a reported period always passes as a gate. */
+export function failedClocksOf(module: ModuleAnalysis): ClockTiming[] {
+  return module.missedClocks().filter((clock) => toNs(clock.periodPs) > toNs(module.requiredPs(clock) ?? Infinity));
+}
+
 /** One for each statement at which a path ends too late, worst first. */
 export function slowPathsOf(module: ModuleAnalysis): SlowPath[] {
   const { target } = module.design;
-  return module.missedClocks().flatMap((clock) => {
+  return failedClocksOf(module).flatMap((clock) => {
     const requiredPs = module.requiredPs(clock) ?? Infinity;
-    const found = new Map<unknown, SlowPath>();
+    const found = new Map<string, SlowPath>();
     for (const endpoint of clock.endpoints) {
       const steps = stepsOf(pathOf(endpoint, clock), clock, target);
       const [start, end] = [steps[0], steps[steps.length - 1]];
       const lengthPs = endpoint === clock.endpoints[0] ? clock.periodPs : end.arrivalPs;
       if (lengthPs <= requiredPs || found.size === MAX_SLOW_PATHS) break;
-      if (found.has(end.span)) continue;
-      found.set(end.span, {
+      const statement = `${end.span.file.path} ${end.span.start}`;
+      if (found.has(statement)) continue;
+      found.set(statement, {
         code: 'slow-path',
         span: end.span,
         node: endpoint.driver.id,
@@ -41,6 +51,18 @@ export function slowPathsOf(module: ModuleAnalysis): SlowPath[] {
 
 /** What reading the design's files and elaborating the module brought up. */
 export function readingDiagnosticsOf(module: ModuleAnalysis): Diagnostic[] {
-  const { diagnostics } = module.elaboration();
-  return distinct([...module.design.sources.allTrees().flatMap((tree) => tree.diagnostics), ...diagnostics]);
+  const { diagnostics, instances } = module.elaboration();
+  // Files that were only searched for parents or test benches are no part of the design.
+  const trees = new Set([...module.design.sources.listed, ...instances.map(({ unit }) => unit.tree)]);
+  const units = [...new Set(instances.map(({ unit }) => unit))];
+  const used = new Set(units.flatMap(linksIn).map(({ item }) => item.module.name));
+  const holdsPart = (tree: SyntaxTree): boolean =>
+    tree.units.some(({ kind, broken, name }) => kind === 'package' || (broken && used.has(name.name)));
+  const read = module.design.sources.allTrees().filter((tree) => trees.has(tree) || holdsPart(tree));
+  return distinct([...read.flatMap((tree) => tree.diagnostics), ...diagnostics, ...module.demands().diagnostics]);
+}
+
+/** The parameters of a top module that nothing gives a value, so that its figures would mean nothing. */
+export function unsetParametersOf({ unit, parameters }: ModuleAnalysis): string[] {
+  return overridableParameters(unit).flatMap(({ name, value }) => (value || parameters.has(name) ? [] : [name]));
 }

@@ -1,84 +1,91 @@
 import path from 'node:path';
+import type { Node } from '../circuit/circuit';
+import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import type { Pins } from '../moves/pins';
-import { withoutComments } from '../project/workspaceIndex';
 import { simpleName } from '../rewrite/blindSpots';
-import { wordsIn } from '../rewrite/moduleText';
-import { entryOf } from '../support/collections';
-import type { SourceFile } from '../support/source';
-import { instantiationsIn } from './hierarchy';
+import { entryOf, groupBy } from '../support/collections';
+import { contains } from '../support/source';
+import type { Unit } from '../syntax/ast';
+import { findAll } from '../syntax/walk';
+import type { Design } from './design';
 import type { ModuleAnalysis } from './moduleAnalysis';
+import { referencesInto } from './references';
 
-/** How a file reaches into modules: the steps of each hierarchical name, and the words of each `bind`. */
-interface Reaches {
-  paths: string[][];
-  binds: { words: string[]; wildcard: boolean }[];
+function outsideReasonFor(name: string, unit: Unit, design: Design): string | undefined {
+  const reference = referencesInto(unit, design).get(name)?.at(0);
+  if (!reference) return undefined;
+  const { by, file, offset } = reference;
+  return `${by} on line ${file.positionAt(offset).line + 1} of ${path.basename(file.path)} names it`;
 }
 
-const reachesByFile = new WeakMap<SourceFile, Reaches>();
+const insideReasons = new WeakMap<Elaboration, Map<Signal, string>>();
 
-function reachesIn(file: SourceFile): Reaches {
-  return entryOf(reachesByFile, file, () => {
-    const code = withoutComments(file.text);
-    const names = new Set(code.match(/(?<![\w$])`?[a-zA-Z_][\w$]*(?:(?:\[[^\]\n]{0,80}\])*\.[a-zA-Z_][\w$]*)+/g));
-    return {
-      paths: [...names].map((name) => name.replace(/\[[^\]]*\]/g, '').split('.')),
-      binds: (code.match(/\bbind\b[^;]*/g) ?? []).map((bind) => ({
-        words: wordsIn(bind),
-        wildcard: bind.includes('.*'),
-      })),
-    };
+/** The signals that the module's own assertions and `ifdef` branches name. */
+function namedInside(module: ModuleAnalysis): Map<Signal, string> {
+  return entryOf(insideReasons, module.elaboration(), () => {
+    const { signals, pinned } = module.blindSpots();
+    return new Map([...signals].filter(([signal]) => pinned.has(signal)));
   });
 }
 
-/** The signals that code outside the module names, each with the reason that it stays. */
-function namedFromOutside({ design, unit, name, elaboration }: ModuleAnalysis): Map<Signal, string> {
-  const { sources, hierarchy } = design;
-  const signals = elaboration().bindings.signals.filter(({ direction }) => !direction);
-  const from = unit.span.file.path;
-  const candidates = new Set([
-    ...signals.flatMap((signal) => sources.index.find('reachesInto', simpleName(signal), from)),
-    ...sources.index.find('binds', name, from),
-  ]);
-  if (candidates.size === 0) return new Map();
-  const instanceNames = hierarchy
-    .parentsOf(unit)
-    .flatMap(instantiationsIn)
-    .flatMap(({ module, instances }) =>
-      module.name === name ? instances.flatMap((each) => each.name?.name ?? []) : [],
-    );
-  const handles = new Set([name, ...instanceNames]);
-  const reasons = new Map<string, string>();
-  for (const file of [...candidates].flatMap((each) => sources.files.read(each) ?? [])) {
-    const { paths, binds } = reachesIn(file);
-    const where = path.basename(file.path);
-    for (const steps of paths) {
-      // A macro may stand for any instance.
-      const handle = steps.findIndex((step) => handles.has(step) || step.startsWith('`'));
-      for (const step of handle < 0 ? [] : steps.slice(handle + 1))
-        reasons.set(step, `a hierarchical reference in ${where} names it`);
-    }
-    for (const { words, wildcard } of binds.filter((bind) => bind.words.some((word) => handles.has(word)))) {
-      const ports = wildcard ? words.flatMap((word) => sources.findUnit(word, file)?.ports ?? []) : [];
-      for (const word of [...words, ...ports.flatMap((port) => port?.name ?? [])])
-        reasons.set(word, `a bind in ${where} names it`);
-    }
-  }
-  return new Map(
-    signals.flatMap((signal) => {
-      const reason = reasons.get(simpleName(signal));
-      return reason ? [[signal, reason] as const] : [];
-    }),
+const mayNameInside = new WeakMap<Unit, boolean>();
+
+/** Most modules have neither, and so need not be elaborated on their own. */
+function hasAssertionOrIfdef(unit: Unit): boolean {
+  return entryOf(
+    mayNameInside,
+    unit,
+    () =>
+      unit.tree.conditionalRegions.some((region) => contains(unit.span, region)) ||
+      [...findAll(unit, 'skipped'), ...findAll(unit, 'empty')].some(({ span }) => span.end - span.start > 1),
   );
+}
+
+/** A node is called after its signal, and perhaps the part of it that it holds. */
+const isPartOf = ({ name = '' }: Node, signal: string): boolean =>
+  name
+    .replace(/\[[^\]]*\]/g, '')
+    .split('.')
+    .includes(signal);
+
+/** The same pins within the modules below, so that the least period counts on no move that they forbid. */
+function pinBelow(module: ModuleAnalysis, pins: Pins): void {
+  const { design, circuit } = module;
+  const below = module
+    .elaboration()
+    .instances.filter(({ instance, unit }) => instance.parent && unit.kind === 'module');
+  if (below.length === 0) return;
+  const nodesIn = groupBy(
+    circuit.nodes.filter(({ op }) => op === 'register' || op === 'wire'),
+    ({ site }) => site.instance,
+  );
+  for (const [unit, instances] of groupBy(below, (each) => each.unit)) {
+    const ports = new Set(unit.ports.map((port) => port?.name));
+    const inside = hasAssertionOrIfdef(unit) ? namedInside(design.module(unit, instances[0].overrides)) : [];
+    const reasons = new Map([
+      ...[...inside].map(([signal, reason]) => [simpleName(signal), reason] as const),
+      ...[...referencesInto(unit, design).keys()].map(
+        (name) => [name, outsideReasonFor(name, unit, design) ?? ''] as const,
+      ),
+    ]);
+    for (const [name, reason] of reasons)
+      for (const node of instances.flatMap(({ instance }) => nodesIn.get(instance) ?? []))
+        if (!ports.has(name) && isPartOf(node, name)) pins.set(node, reason);
+  }
 }
 
 /** The pins that only text can tell: what an assertion, an `ifdef`, a hierarchical reference or a constraint names. */
 export function findNamedPins(module: ModuleAnalysis): Pins {
   const pins: Pins = new Map(module.demands().pins);
-  const { signals, pinned } = module.blindSpots();
-  const named = [...[...signals].filter(([signal]) => pinned.has(signal)), ...namedFromOutside(module)];
-  for (const [{ net, drivers, direction }, reason] of named)
-    for (const node of direction ? [] : [net, ...drivers.map((driver) => driver.node)])
+  const inside = namedInside(module);
+  // A port keeps its name and its values under any retiming.
+  for (const signal of module.elaboration().bindings.signals.filter(({ direction }) => !direction)) {
+    const reason = outsideReasonFor(simpleName(signal), module.unit, module.design) ?? inside.get(signal);
+    if (reason === undefined) continue;
+    for (const node of [signal.net, ...signal.drivers.map((driver) => driver.node)])
       if (node.id >= 0) pins.set(node, reason);
+  }
+  pinBelow(module, pins);
   return pins;
 }

@@ -1,9 +1,11 @@
 import { fullName, registerBits } from '../circuit/circuit';
 import type { DiagnosticReport, ModuleReport, Report } from '../protocol/report';
+import { Cancelled } from '../support/cancellation';
 import { groupBy } from '../support/collections';
 import { severityOf, type Diagnostic } from '../support/diagnostics';
 import { lineOf } from '../support/source';
 import { splitPath } from '../timing/timer';
+import { unmatchedConstraintsOf } from './constraining';
 import type { Design } from './design';
 import { toNs } from './figures';
 import { readingDiagnosticsOf, slowPathsOf } from './findings';
@@ -67,28 +69,58 @@ export function reportModule(module: ModuleAnalysis, nameOf: FileNamer): ModuleR
   };
 }
 
-/** `open` is called here, so that reading is timed too. */
-export function reportDesign(open: () => Design, nameOf: FileNamer): { report: Report; top: ModuleAnalysis } {
-  const milliseconds = { read: 0, timing: 0, solve: 0 };
-  const timed = <T>(stage: keyof typeof milliseconds, work: () => T): T => {
+export interface DesignReport {
+  report: Report;
+  top: ModuleAnalysis;
+  /** The report's diagnostics, with their ranges and related places. */
+  diagnostics: Diagnostic[];
+}
+
+/** Reading, timing and solving are called `read`, `timing` and `solve`. */
+export type Stage = keyof Report['milliseconds'];
+
+/** `open` is called here, so that reading is timed too. `begins` hears of each stage of each module. */
+export function reportDesign(
+  open: () => Design,
+  nameOf: FileNamer,
+  begins: (stage: Stage, module: ModuleAnalysis) => void = () => undefined,
+): DesignReport {
+  const spent = { read: 0, timing: 0, solve: 0 };
+  const timed = <T>(stage: Stage, work: () => T): T => {
     const start = performance.now();
     const result = work();
-    milliseconds[stage] = Math.round(milliseconds[stage] + performance.now() - start);
+    spent[stage] += performance.now() - start;
     return result;
   };
+  const reportOn = (module: ModuleAnalysis): ModuleReport => {
+    for (const [stage, work] of [
+      ['read', module.elaboration],
+      ['timing', module.pins],
+      ['solve', module.optima],
+    ] as const) {
+      begins(stage, module);
+      timed<unknown>(stage, work);
+    }
+    return reportModule(module, nameOf);
+  };
   const top = timed('read', () => open().top());
-  const below = timed('read', () => [...groupBy(top.descendants(), ({ unit }) => unit).values()]);
-  const modules = [top, ...below.map(([first]) => first).filter(({ unit }) => unit !== top.unit)];
-  for (const module of modules) {
-    timed('read', module.elaboration);
-    timed('timing', module.pins);
-    timed('solve', module.optima);
+  const modules = [reportOn(top)];
+  const diagnostics = [...readingDiagnosticsOf(top), ...unmatchedConstraintsOf(top), ...slowPathsOf(top)];
+  for (const [unit, [first]] of groupBy(top.descendants(), (each) => each.unit)) {
+    try {
+      if (unit !== top.unit) modules.push(reportOn(first));
+    } catch (error) {
+      if (error instanceof Cancelled) throw error;
+      const cause = error instanceof Error ? error.message : String(error);
+      const message = `'${first.name}' is left out, because of a fault in HDL Retime: ${cause}`;
+      diagnostics.push({ code: 'internal', span: unit.name.span, message });
+    }
   }
   const report = {
     target: top.design.target.name,
-    modules: modules.map((module) => reportModule(module, nameOf)),
-    diagnostics: [...readingDiagnosticsOf(top), ...slowPathsOf(top)].map((each) => reportDiagnostic(each, nameOf)),
-    milliseconds,
+    modules,
+    diagnostics: diagnostics.map((each) => reportDiagnostic(each, nameOf)),
+    milliseconds: { read: Math.round(spent.read), timing: Math.round(spent.timing), solve: Math.round(spent.solve) },
   };
-  return { report, top };
+  return { report, top, diagnostics };
 }

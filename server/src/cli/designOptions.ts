@@ -1,20 +1,36 @@
 import path from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { Design } from '../analysis/design';
+import { unsetParametersOf } from '../analysis/findings';
+import type { ModuleAnalysis } from '../analysis/moduleAnalysis';
 import type { FileNamer } from '../analysis/report';
+import { PROJECT_FILE_NAME } from '../project/fileKinds';
 import { DiskFiles, InputError } from '../project/files';
-import { BOUNDARIES, DEFAULT_OPTIONS, type Boundary, type DesignOptions, type Periods } from '../project/options';
+import { BOUNDARIES, type Boundary, type Periods, type Settings } from '../project/options';
+import { openProject } from '../project/project';
+import { overlaid, resolvedTarget, sortedByKind } from '../project/settings';
 import { WorkspaceIndex } from '../project/workspaceIndex';
+import { severityOf, type Diagnostic } from '../support/diagnostics';
+import { lineOf, textOf } from '../support/source';
+import { listed, quoted } from '../support/wording';
+
+const MAX_FAULTS_SHOWN = 10;
+
+export const FILES_HELP = 'Verilog and SystemVerilog files, and SDC, XDC, PCF or LPF constraints';
 
 /** The flags that say what the design is, as commander gives them. */
 export interface DesignFlags {
   top?: string;
+  f?: string[];
+  y?: string[];
   I?: string[];
   D?: Record<string, string>;
   P?: Record<string, string>;
   target?: string;
   period?: Periods;
   boundary?: Boundary;
+  /** False for `--no-project`. */
+  project?: string | false;
 }
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
@@ -38,6 +54,8 @@ function period(text: string, earlier: Periods = { byClock: {} }): Periods {
 export function withDesignFlags(command: Command): Command {
   return command
     .option('--top <module>', 'the top module (default: the largest that no other uses)')
+    .option('-f <list>', 'read a list of files, +incdir+, +define+, -y and -v', collect)
+    .option('-y <dir>', 'search a folder for modules, each in a file of its name', collect)
     .option('-I <dir>', 'search a folder for included files', collect)
     .option('-D <name[=value]>', 'define a macro', assignment('1'))
     .option('-P <name=value>', 'set a parameter of the top module', assignment())
@@ -47,31 +65,104 @@ export function withDesignFlags(command: Command): Command {
       new Option('--boundary <which>', 'which registers at the ports stay there (default: outputs)').choices(
         BOUNDARIES,
       ),
-    );
+    )
+    .option('--project <file>', `the project file (default: the nearest ${PROJECT_FILE_NAME})`)
+    .option('--no-project', 'read no project file');
 }
 
-export function optionsFrom(files: string[], flags: DesignFlags): DesignOptions {
-  if (files.length === 0) throw new InputError('Name at least one Verilog file.');
-  return {
-    ...DEFAULT_OPTIONS,
-    files: files.map((file) => path.resolve(file)),
-    includeDirs: (flags.I ?? []).map((folder) => path.resolve(folder)),
-    defines: flags.D ?? {},
-    parameters: flags.P ?? {},
+function settingsFrom(files: string[], flags: DesignFlags): Settings {
+  const absolute = (paths: string[] = []): string[] => paths.map((each) => path.resolve(each));
+  return overlaid(sortedByKind(absolute(files)), {
+    fileLists: absolute(flags.f),
+    includeDirs: absolute(flags.I),
+    libraryDirs: absolute(flags.y),
+    defines: flags.D,
+    parameters: flags.P,
     top: flags.top,
-    target: flags.target ?? DEFAULT_OPTIONS.target,
-    periods: flags.period ?? DEFAULT_OPTIONS.periods,
+    target: flags.target && resolvedTarget(process.cwd(), flags.target),
+    periods: flags.period,
     boundary: flags.boundary,
-  };
+  });
 }
 
-/** Throws an `InputError` for a file that cannot be read. */
-export function openDesign(files: string[], flags: DesignFlags): Design {
-  const options = optionsFrom(files, flags);
+function failOn(diagnostics: Diagnostic[], nameOf: FileNamer): void {
+  const lines = diagnostics.map(({ span, message }) => `${nameOf(span.file.path)}:${lineOf(span)}: ${message}`);
+  const more = lines.length > MAX_FAULTS_SHOWN ? [`… and ${lines.length - MAX_FAULTS_SHOWN} more.`] : [];
+  if (lines.length > 0) throw new InputError([...lines.slice(0, MAX_FAULTS_SHOWN), ...more].join('\n'));
+}
+
+/** The design that files, flags and the nearest project file describe. Throws an `InputError` if one is faulty. */
+export function openDesign(given: string[], flags: DesignFlags): Design {
+  const vhdl = given.find((file) => /\.vhdl?$/i.test(file));
+  if (vhdl) throw new InputError(`${vhdl} is VHDL. Only Verilog and SystemVerilog can be read.`);
+  const isProjectFile = (file: string): boolean => path.basename(file) === PROJECT_FILE_NAME;
+  const files = given.filter((file) => !isProjectFile(file));
+  const named = flags.project ?? given.find(isProjectFile);
   const disk = new DiskFiles();
+  const all = [...given, ...(flags.f ?? [])];
+  for (const file of named ? [...all, named] : all) disk.require(path.resolve(file));
+
+  const above = all.length > 0 ? path.dirname(path.resolve(all[0])) : process.cwd();
+  const projectFile = named === undefined ? { above } : named ? path.resolve(named) : undefined;
+  const request = { settings: settingsFrom(files, flags), projectFile, seeksTop: true, base: process.cwd() };
   const index = new WorkspaceIndex();
-  for (const file of options.files) index.update(file, disk.require(file).text);
+  const { options, diagnostics } = openProject(request, { index, files: disk });
+  failOn(diagnostics, namerFor(all));
+  if (options.files.length === 0)
+    throw new InputError(`Name a Verilog file or a list (-f), or set "files" in a ${PROJECT_FILE_NAME}.`);
+  for (const file of [...options.files, ...(options.constraintFiles ?? [])]) disk.require(file);
   return Design.open(options, disk, index);
+}
+
+/** Like `openDesign`, but also throws where there is no top module to work on. */
+export function openTop(files: string[], flags: DesignFlags): ModuleAnalysis {
+  const design = openDesign(files, flags);
+  const { listed: trees, options } = design.sources;
+  const nameOf = namerFor(files);
+  if (options.top === undefined ? !design.hierarchy.guessTop() : design.hierarchy.listedModules().length === 0) {
+    const chosen = trees.filter(({ file }) => options.topFiles?.includes(file.path) ?? true);
+    failOn(
+      chosen.flatMap(({ diagnostics }) => diagnostics.filter(({ code }) => severityOf[code] === 'error')),
+      nameOf,
+    );
+    const names = listed(chosen.map(({ file }) => nameOf(file.path)));
+    const isEmpty = chosen.every(({ file }) => file.text.trim() === '');
+    const isHidden = chosen.some(({ conditionalRegions }) =>
+      conditionalRegions.some((each) => /\bmodule\b/.test(textOf(each))),
+    );
+    const hint = isHidden ? ' One stands under an `ifdef or a translate_off; -D defines a macro.' : '';
+    throw new InputError(
+      isEmpty ? `${names} ${chosen.length === 1 ? 'is' : 'are'} empty.` : `There is no module in ${names}.${hint}`,
+    );
+  }
+  const top = design.top();
+  if (top.unit.kind === 'package') throw new InputError(`'${top.name}' is a package, not a module.`);
+  const unset = top.unit.broken ? [] : unsetParametersOf(top);
+  if (unset.length === 0) return top;
+  throw new InputError(
+    `'${top.name}' has no default for ${listed(unset.map(quoted), 8)}. ` +
+      `Give ${unset.map((name) => `-P ${name}=VALUE`).join(' ')}, or add the module that instantiates it.`,
+  );
+}
+
+/** A misspelt clock must not let a gate pass. */
+export function checkClockNames(top: ModuleAnalysis, flags: DesignFlags): void {
+  const { periods, topFiles, projectTop } = top.design.sources.options;
+  // A part of a project need not have all of its clocks.
+  const isWhole = projectTop === undefined ? !topFiles && !flags.top : projectTop === top.name;
+  const wanted = Object.keys((isWhole ? periods : flags.period)?.byClock ?? {});
+  if (wanted.length === 0 || top.faults().some(({ code }) => severityOf[code] === 'error')) return;
+  const domains = top.timing().clocks.flatMap(({ domain }) => (domain.clock ? [domain] : []));
+  const unknown = wanted.find((name) => !domains.some((domain) => top.demands().namesOf(domain).includes(name)));
+  if (unknown === undefined) return;
+  const others =
+    domains.length > 0
+      ? `It has ${listed(
+          domains.map(({ name }) => quoted(name)),
+          8,
+        )}.`
+      : 'It has none.';
+  throw new InputError(`A period is set for '${unknown}', but '${top.name}' has no such clock. ${others}`);
 }
 
 /** Names a file as the command line did, and any other from the working folder. */
@@ -79,6 +170,6 @@ export function namerFor(files: string[]): FileNamer {
   const given = new Map(files.map((file) => [path.resolve(file), file]));
   return (file) => {
     const relative = path.relative('', file);
-    return given.get(file) ?? (relative.startsWith('..') ? file : relative);
+    return given.get(file) ?? (relative.startsWith(`..${path.sep}`) ? file : relative);
   };
 }

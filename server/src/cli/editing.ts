@@ -1,16 +1,18 @@
 import type { Command } from 'commander';
-import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
+import { unmatchedConstraintsOf } from '../analysis/constraining';
 import { propose } from '../analysis/editing/propose';
-import { readingDiagnosticsOf } from '../analysis/findings';
+import { timeText } from '../analysis/figures';
+import { failedClocksOf, readingDiagnosticsOf } from '../analysis/findings';
 import type { ModuleAnalysis } from '../analysis/moduleAnalysis';
 import { reportDiagnostic, type FileNamer } from '../analysis/report';
-import { replaceText } from '../project/files';
-import type { EditRequest, FileChange, Move, Outcome, Proposal } from '../protocol/edits';
+import { replaceTexts } from '../project/writing';
+import type { EditRequest, Move, Outcome, Proposal } from '../protocol/edits';
 import { groupBy } from '../support/collections';
 import { listed } from '../support/wording';
-import { namerFor, openDesign, withDesignFlags, type DesignFlags } from './designOptions';
+import { checkClockNames, FILES_HELP, namerFor, openTop, withDesignFlags, type DesignFlags } from './designOptions';
+import { diffOf, printDiffs } from './diff';
 import { diagnosticLines } from './reportText';
-import { EXIT, harmless, print, printJson, styled, table, wrapped } from './terminal';
+import { EXIT, harmless, print, printJson, showProgress, styled, table, withProgress, wrapped } from './terminal';
 
 export interface EditFlags extends DesignFlags {
   write?: boolean;
@@ -19,25 +21,9 @@ export interface EditFlags extends DesignFlags {
 
 export function withEditFlags(command: Command): Command {
   return withDesignFlags(command)
-    .argument('[file...]', 'Verilog or SystemVerilog files')
+    .argument('[file...]', FILES_HELP)
     .option('--write', 'change the files, in place of printing a diff')
     .option('--json', 'print a summary as JSON');
-}
-
-function diffOf({ file, oldText, newText }: FileChange, nameOf: FileNamer): string {
-  const name = nameOf(file);
-  return createTwoFilesPatch(name, name, oldText, newText, undefined, undefined, {
-    context: 3,
-    headerOptions: FILE_HEADERS_ONLY,
-  });
-}
-
-function coloured(diff: string): string {
-  if (!process.stdout.isTTY) return diff;
-  const styles = { '+': 'green', '-': 'red', '@': 'cyan' } as const;
-  return harmless(diff.replaceAll('\r\n', '\n')).replace(/^([-+@]).*/gm, (line, mark: keyof typeof styles) =>
-    styled(styles[mark], line),
-  );
 }
 
 function moveLines(moves: Move[]): string[] {
@@ -80,42 +66,58 @@ function summaryOf(outcome: Outcome, top: ModuleAnalysis, nameOf: FileNamer): ob
     })),
     newRegisters,
     notes,
-    diff: changes.map((change) => diffOf(change, nameOf)).join(''),
+    diff: changes.map(diffOf).join(''),
   };
+}
+
+function missLines(module: ModuleAnalysis): string[] {
+  const { target } = module.design;
+  return failedClocksOf(module).map((clock) => {
+    const subject = clock.domain.clock ? `The clock '${clock.domain.name}'` : 'The logic';
+    const text = `${subject} still misses ${timeText(module.requiredPs(clock) ?? 0, target)}: it needs ${timeText(clock.periodPs, target)}.`;
+    return styled('red', harmless(text), process.stderr);
+  });
+}
+
+function edit(files: string[], flags: EditFlags, request: EditRequest): number {
+  const nameOf = namerFor(files);
+  const top = openTop(files, flags);
+  const found = [...readingDiagnosticsOf(top), ...unmatchedConstraintsOf(top)];
+  const diagnostics = found.map((each) => reportDiagnostic(each, nameOf));
+  const notable = diagnostics.filter(({ severity }) => severity !== 'info');
+  print(diagnosticLines(notable, process.stderr), process.stderr);
+  if (top.unit.broken || diagnostics.some(({ severity }) => severity === 'error')) {
+    if (flags.json) printJson({ changed: false, before: top.figures(), after: top.figures(), diagnostics });
+    return EXIT.usage;
+  }
+  checkClockNames(top, flags);
+
+  showProgress(`Finding and checking an edit of ${top.name}`);
+  const outcome = propose(top, request);
+  const changes = outcome.kind === 'proposal' ? outcome.changes : [];
+  const misses = missLines((changes.length > 0 && top.in(top.design.with(changes))) || top);
+  if (flags.write) replaceTexts(changes);
+  if (flags.json) printJson(summaryOf(outcome, top, nameOf));
+  else {
+    if (!flags.write) printDiffs(changes);
+    const written = flags.write
+      ? [
+          `Wrote ${listed(
+            changes.map(({ file }) => harmless(nameOf(file))),
+            8,
+          )}.`,
+        ]
+      : [];
+    const said =
+      outcome.kind === 'proposal' ? [...summaryLines(outcome), ...written] : wrapped(`No edit. ${outcome.reason}`, '');
+    print([...said, ...misses], process.stderr);
+  }
+  // Retiming that finds nothing has still done its job; any other transformation was asked for by name.
+  const isRefused = outcome.kind === 'refusal' && !outcome.isNeedless && request.kind !== 'retime';
+  return isRefused || misses.length > 0 ? EXIT.failed : EXIT.done;
 }
 
 /** Runs an editing command. The diff goes to standard output, and all that is said about it to standard error. */
 export function runEdit(files: string[], flags: EditFlags, request: EditRequest): void {
-  const nameOf = namerFor(files);
-  const top = openDesign(files, flags).top();
-  const diagnostics = readingDiagnosticsOf(top).map((each) => reportDiagnostic(each, nameOf));
-  print(
-    diagnosticLines(
-      diagnostics.filter(({ severity }) => severity !== 'info'),
-      process.stderr,
-    ),
-    process.stderr,
-  );
-  if (top.unit.broken || diagnostics.some(({ severity }) => severity === 'error')) {
-    if (flags.json) printJson({ changed: false, before: top.figures(), after: top.figures(), diagnostics });
-    process.exitCode = EXIT.usage;
-    return;
-  }
-
-  const outcome = propose(top, request);
-  const changes = outcome.kind === 'proposal' ? outcome.changes : [];
-  if (flags.write) for (const { file, oldText, newText } of changes) replaceText(file, oldText, newText);
-  if (flags.json) printJson(summaryOf(outcome, top, nameOf));
-  else {
-    if (!flags.write) for (const change of changes) process.stdout.write(coloured(diffOf(change, nameOf)));
-    const written = flags.write ? [`Wrote ${listed(changes.map(({ file }) => harmless(nameOf(file))))}.`] : [];
-    print(
-      outcome.kind === 'proposal' ? [...summaryLines(outcome), ...written] : wrapped(`No edit. ${outcome.reason}`, ''),
-      process.stderr,
-    );
-  }
-  const result = (changes.length > 0 && top.in(top.design.with(changes))) || top;
-  // Retiming that finds nothing has still done its job; any other transformation was asked for by name.
-  const isRefused = outcome.kind === 'refusal' && !outcome.isNeedless && request.kind !== 'retime';
-  process.exitCode = isRefused || result.missedClocks().length > 0 ? EXIT.failed : EXIT.done;
+  process.exitCode = withProgress('Reading', () => edit(files, flags, request));
 }

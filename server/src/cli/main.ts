@@ -1,40 +1,53 @@
 import { Command, CommanderError } from 'commander';
+import path from 'node:path';
 import manifest from '../../../package.json';
-import { InputError } from '../project/files';
+import { InputError, reasonOf } from '../project/files';
+import { addExamples } from './examples';
 import { addReport } from './report';
 import { addRetime } from './retime';
 import { EXIT, harmless, print } from './terminal';
 
-const EXAMPLES = `
-Examples:
-  hdl-retime report fir.v                      the period, and what limits it
-  hdl-retime report --period 10 -f design.f    fail unless the design meets 100 MHz
-  hdl-retime retime fir.v                      the diff that makes it fastest
-  hdl-retime retime --period 8 --write fir.v   meet 8 ns with the fewest registers
+function complain(message: string): void {
+  const lines = harmless(message).replaceAll(` ${process.cwd()}${path.sep}`, ' ').split('\n');
+  print(
+    lines.map((line) => `hdl-retime: ${line}`),
+    process.stderr,
+  );
+}
 
-Exit status: 0 done, 1 a period is missed, the designs differ or an edit is refused,
-2 wrong usage or unreadable input, 3 undecided.`;
+/** Says what went wrong, and gives the exit status. Node's own 1 would pass for a missed period. */
+function statusAfter(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  if (error instanceof InputError) {
+    complain(error.message);
+    return EXIT.usage;
+  }
+  const stack = process.env.HDL_RETIME_DEBUG && error instanceof Error ? error.stack : undefined;
+  complain(`Internal error: ${reasonOf(error)}`);
+  complain(
+    stack ?? 'This is a fault in HDL Retime, not in your design. HDL_RETIME_DEBUG=1 shows the details to report.',
+  );
+  return EXIT.internal;
+}
 
 async function main(): Promise<void> {
   const program = new Command('hdl-retime')
     .description(manifest.description)
     .version(manifest.version)
-    .addHelpText('after', EXAMPLES)
     .showHelpAfterError("Run 'hdl-retime --help' for usage.")
     .exitOverride();
   addReport(program);
   addRetime(program);
-  try {
-    await program.parseAsync();
-  } catch (error) {
-    if (error instanceof InputError) print([`hdl-retime: ${harmless(error.message)}`], process.stderr);
-    else if (!(error instanceof CommanderError)) throw error;
-    process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  }
+  addExamples(program);
+  await program.parseAsync();
 }
 
-// A reader such as `head` may leave before the output ends.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
-void main();
+for (const stream of [process.stdout, process.stderr])
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    // A reader such as `head` may leave before the output ends.
+    if (error.code === 'EPIPE') return;
+    if (stream === process.stdout) complain(`Cannot write the output: ${reasonOf(error)}.`);
+    process.exitCode = EXIT.usage;
+  });
+process.on('uncaughtException', (error) => process.exit(statusAfter(error)));
+main().catch((error: unknown) => (process.exitCode = statusAfter(error)));

@@ -1,21 +1,45 @@
-import type { Command } from 'commander';
-import { reportDesign } from '../analysis/report';
-import { namerFor, openDesign, withDesignFlags, type DesignFlags } from './designOptions';
+import { Option, type Command } from 'commander';
+import { failedClocksOf } from '../analysis/findings';
+import { reportDesign, type DesignReport } from '../analysis/report';
+import { checkClockNames, FILES_HELP, namerFor, openTop, withDesignFlags, type DesignFlags } from './designOptions';
 import { reportLines } from './reportText';
-import { EXIT, print, printJson } from './terminal';
+import { sarifOf } from './sarif';
+import { EXIT, print, printJson, showProgress, withProgress } from './terminal';
 
-function run(files: string[], flags: DesignFlags & { json?: boolean }): void {
-  const { report, top } = reportDesign(() => openDesign(files, flags), namerFor(files));
-  if (flags.json) printJson(report);
-  else print(reportLines(report, top.design.target));
-  const isUnreadable = top.unit.broken || report.diagnostics.some(({ severity }) => severity === 'error');
-  process.exitCode = isUnreadable ? EXIT.usage : top.missedClocks().length > 0 ? EXIT.failed : EXIT.done;
+const FORMATS = {
+  text: ({ report, top }) => print(reportLines(report, top)),
+  json: ({ report }) => printJson(report),
+  sarif: (result) => printJson(sarifOf(result)),
+} satisfies Record<string, (result: DesignReport) => void>;
+
+const STAGES = { read: 'Reading', timing: 'Timing', solve: 'Finding the least period of' };
+
+interface ReportFlags extends DesignFlags {
+  format: keyof typeof FORMATS;
+  json?: boolean;
+}
+
+function run(files: string[], flags: ReportFlags): number {
+  const result = reportDesign(
+    () => openTop(files, flags).design,
+    namerFor(files),
+    (stage, { name }) => showProgress(`${STAGES[stage]} ${name}`),
+  );
+  const { report, top } = result;
+  checkClockNames(top, flags);
+  FORMATS[flags.json ? 'json' : flags.format](result);
+  if (report.diagnostics.some(({ code }) => code === 'internal')) return EXIT.internal;
+  if (top.unit.broken || report.diagnostics.some(({ severity }) => severity === 'error')) return EXIT.usage;
+  return failedClocksOf(top).length > 0 ? EXIT.failed : EXIT.done;
 }
 
 export function addReport(program: Command): void {
   withDesignFlags(program.command('report'))
     .description('show the timing, its bounds, and what limits them')
-    .argument('[file...]', 'Verilog or SystemVerilog files')
-    .option('--json', 'print JSON')
-    .action(run);
+    .argument('[file...]', FILES_HELP)
+    .addOption(new Option('--format <format>', 'what to print').choices(Object.keys(FORMATS)).default('text'))
+    .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
+    .action((files: string[], flags: ReportFlags) => {
+      process.exitCode = withProgress('Reading', () => run(files, flags));
+    });
 }

@@ -1,6 +1,8 @@
-import { frequencyText, timeDigits, timeText } from '../analysis/figures';
+import path from 'node:path';
+import { frequencyText, timeDigits, timeText, toNs } from '../analysis/figures';
 import type { ModuleAnalysis } from '../analysis/moduleAnalysis';
-import type { DiagnosticReport, ModuleReport, Report } from '../protocol/report';
+import type { DiagnosticReport, ModuleReport, PathStep, Report } from '../protocol/report';
+import { groupBy } from '../support/collections';
 import { counted, listed } from '../support/wording';
 import { harmless, styled, table, wrapped } from './terminal';
 
@@ -8,7 +10,17 @@ type Target = ModuleAnalysis['design']['target'];
 
 const MAX_STEPS_SHOWN = 24;
 const MAX_PINS_SHOWN = 12;
+const MAX_ALIKE_DIAGNOSTICS = 5;
+const MAX_MODULES_SHOWN = 20;
+/** Longer paths of files would push a table past the edge of the screen. */
+const MAX_FILE_NAME = 28;
 const SEVERITY_STYLES = { error: 'red', warning: 'yellow', info: 'dim' } as const;
+const LIMIT_NAMES = {
+  loop: 'a loop',
+  latency: 'too few stages',
+  operator: 'one operator',
+  pinned: 'a pinned register',
+};
 
 const ps = (ns: number): number => ns * 1000;
 const indented = (lines: string[], indent = '  '): string[] => lines.map((line) => indent + line);
@@ -25,72 +37,147 @@ export function diagnosticLines(
   );
 }
 
-function figureLines(module: ModuleReport, target: Target): string[] {
-  const rate = (ns: number): string[] => [timeText(ps(ns), target), target.textbook ? '' : frequencyText(ps(ns))];
-  const clocks = module.clocks.length > 0 ? module.clocks : [{ ...module, required: undefined }];
-  const rows = clocks.flatMap(({ name, period, optimalPeriod, required }) => {
-    const of = clocks.length > 1 ? ` of ${name}` : '';
-    const verdict =
-      required === undefined ? '' : `${period > required ? 'misses' : 'meets'} ${timeText(ps(required), target)}`;
-    return [
-      [`Period${of}`, ...rate(period), verdict],
-      ['  after retiming', ...rate(optimalPeriod), ''],
-    ];
+/** Every error, and the first few of each other kind. */
+function abridgedDiagnosticLines(diagnostics: DiagnosticReport[]): string[] {
+  return [...groupBy(diagnostics, ({ code }) => code)].flatMap(([code, alike]) => {
+    const hidden = alike[0].severity === 'error' ? 0 : alike.length - MAX_ALIKE_DIAGNOSTICS;
+    if (hidden < 2) return diagnosticLines(alike);
+    const more = styled('dim', `… and ${hidden} more [${code}]; --json lists all`);
+    return [...diagnosticLines(alike.slice(0, MAX_ALIKE_DIAGNOSTICS)), more];
   });
+}
+
+/** A gain within the model's error is none. */
+const gains = ({ period, optimalPeriod }: Pick<ModuleReport, 'period' | 'optimalPeriod'>, { noise }: Target): boolean =>
+  optimalPeriod < period * (1 - noise);
+
+function figureLines(module: ModuleReport, target: Target, required: number | undefined): string[] {
+  const time = (ns: number): string => timeText(ps(ns), target);
+  const rate = (ns: number): string[] => [time(ns), target.textbook ? '' : frequencyText(ps(ns))];
+  const verdict = (ns: number, goal: number | undefined): string =>
+    goal === undefined ? '' : ns > goal ? `misses ${time(goal)} by ${time(ns - goal)}` : `meets ${time(goal)}`;
+  const clocks = module.clocks.length > 0 ? module.clocks : [{ ...module, required }];
+  const rows = clocks.flatMap((clock) => [
+    [
+      `Period${clocks.length > 1 ? ` of ${clock.name}` : ''}`,
+      ...rate(clock.period),
+      verdict(clock.period, clock.required),
+    ],
+    [
+      '  after retiming',
+      ...rate(clock.optimalPeriod),
+      !gains(clock, target)
+        ? 'no gain'
+        : clock.period > (clock.required ?? Infinity)
+          ? verdict(clock.optimalPeriod, clock.required)
+          : '',
+    ],
+  ]);
   if (module.iterationBound > 0) rows.push(['Slowest loop', ...rate(module.iterationBound), '']);
-  return indented(table([...rows, ['Register bits', String(module.registerBits), '', '']], [1, 2]));
+  const lines = table([...rows, ['Register bits', String(module.registerBits), '', '']], [1, 2]);
+  return indented(
+    lines.map((line) =>
+      line.replace(/(?<= {2})(misses|meets) .*/, (text, word) => styled(word === 'meets' ? 'green' : 'red', text)),
+    ),
+  );
+}
+
+/** A signal that only names what an operator computes shares its row. */
+function withResultsJoined(steps: PathStep[]): PathStep[] {
+  const isSignal = ({ name }: PathStep): boolean => /^[\w$.[\]:]+$/.test(name);
+  const joined: PathStep[] = [];
+  steps.forEach((step, index) => {
+    const last = joined.at(-1);
+    const isResult = index > 1 && index < steps.length - 1 && step.arrival === last?.arrival && isSignal(step);
+    if (!isResult) return void joined.push({ ...step });
+    // The instance is named once.
+    const [, operator, instance] = /^(.*) in (\S+)$/.exec(last.name) ?? [];
+    last.name = `${instance && step.name.startsWith(`${instance}.`) ? operator : last.name}  → ${step.name}`;
+  });
+  return joined;
 }
 
 function pathLines({ criticalPath }: ModuleReport, target: Target): string[] {
-  const rows = criticalPath.map(({ arrival, name, file, line }) => [
-    timeDigits(ps(arrival), target),
-    name,
-    `${file}:${line}`,
-  ]);
+  const files = [...new Set(criticalPath.map(({ file }) => file))];
+  const isTerse =
+    files.some(({ length }) => length > MAX_FILE_NAME) &&
+    new Set(files.map((file) => path.basename(file))).size === files.length;
+  const rows = withResultsJoined(criticalPath).map(({ arrival, name, file, line }, index, steps) => {
+    const added = arrival - (steps[index - 1]?.arrival ?? arrival);
+    const digits = (ns: number): string => (target.textbook ? timeDigits(ps(ns), target) : ns.toFixed(1));
+    const step = Number(digits(added)) > 0 ? `+${digits(added)}` : '';
+    return [digits(arrival), step, name, `${isTerse ? path.basename(file) : file}:${line}`];
+  });
   if (rows.length > MAX_STEPS_SHOWN) {
     const hidden = rows.length - MAX_STEPS_SHOWN + 1;
-    rows.splice(MAX_STEPS_SHOWN / 2, hidden, ['', `… ${hidden} more steps`, '']);
+    rows.splice(MAX_STEPS_SHOWN / 2, hidden, ['', '', `… ${hidden} more steps`, '']);
   }
-  return table(rows, [0]);
+  return table(rows, [0, 1]);
 }
 
-function topLines(module: ModuleReport, target: Target): string[] {
-  const { split, pinned, blackBoxes, limit } = module;
+function pinLines({ pinned }: ModuleReport): string[] {
+  const groups = [...groupBy(pinned, ({ reason }) => reason)];
+  const lines = groups.slice(0, MAX_PINS_SHOWN).flatMap(([reason, pins]) => {
+    const [first, ...rest] = wrapped(`${listed([...new Set(pins.map(({ name }) => name))])}: ${reason}`, '  ', 96);
+    return [first.trimStart(), ...rest];
+  });
+  const hidden = groups.slice(MAX_PINS_SHOWN).flatMap(([, pins]) => pins).length;
+  return hidden > 0 ? [...lines, `… and ${hidden} more; --json lists all`] : lines;
+}
+
+function topLines(module: ModuleReport, top: ModuleAnalysis): string[] {
+  const { target } = top.design;
+  const { split, blackBoxes, limit } = module;
   const parameters = Object.entries(module.parameters).map((entry) => entry.join(' = '));
   const where = [
     `${module.file}:${module.line}`,
     ...parameters,
     target.textbook ? 'unit delays' : `estimated for ${target.name}`,
   ];
-  const parts = `${timeText(ps(split.logic), target)} of logic in ${counted(split.levels, 'level')}, ${timeText(ps(split.wire), target)} of wire`;
-  const morePins =
-    pinned.length > MAX_PINS_SHOWN ? [`… and ${pinned.length - MAX_PINS_SHOWN} more; --json lists all`] : [];
+  const wire = split.wire > 0 ? `, ${timeText(ps(split.wire), target)} of wire` : '';
+  const parts = `${timeText(ps(split.logic), target)} of logic in ${counted(split.levels, 'level')}${wire}`;
+  const requiredPs = top.requiredPs(top.timing().clocks[0]);
+  const notes = [
+    ...(blackBoxes.length > 0 ? [`These figures leave out the paths through ${listed(blackBoxes)}.`] : []),
+    ...(module.clocks.some((clock) => gains(clock, target) && clock.period > (clock.required ?? 0))
+      ? ["'hdl-retime retime' with the same arguments looks for the edit."]
+      : []),
+  ];
   return [
     `${styled('bold', harmless(module.name))}  ${styled('dim', harmless(where.join(', ')))}`,
     '',
-    ...figureLines(module, target),
-    ...(blackBoxes.length > 0 ? wrapped(`These figures leave out the paths through ${listed(blackBoxes)}.`, '  ') : []),
+    ...figureLines(module, target, requiredPs && toNs(requiredPs)),
+    ...notes.flatMap((note) => ['', ...wrapped(note, '  ')]),
     ...section(target.textbook ? 'Critical path' : `Critical path: ${parts}`, pathLines(module, target)),
-    ...section(`Limit: ${limit.kind}`, wrapped(limit.message, '', 96)),
-    ...section('Pinned registers', [
-      ...table(pinned.slice(0, MAX_PINS_SHOWN).map(({ name, reason }) => [name, reason])),
-      ...morePins,
-    ]),
+    ...section(`What limits retiming: ${LIMIT_NAMES[limit.kind]}`, wrapped(limit.message, '', 96)),
+    ...section('Pinned registers', pinLines(module)),
   ];
 }
 
+function belowLines(modules: ModuleReport[], target: Target): string[] {
+  const rows = modules
+    .toSorted((a, b) => b.period - a.period)
+    .slice(0, MAX_MODULES_SHOWN)
+    .map((module) => [
+      module.name,
+      timeText(ps(module.period), target),
+      gains(module, target) ? timeText(ps(module.optimalPeriod), target) : '',
+      String(module.registerBits),
+      module.registerBits > 0 ? LIMIT_NAMES[module.limit.kind] : '',
+    ]);
+  const [header, ...lines] = table([['', 'period', 'retimed', 'bits', 'limit'], ...rows], [1, 2, 3]);
+  const more =
+    modules.length > rows.length ? [`… and ${modules.length - rows.length} faster ones; --json lists all`] : [];
+  return rows.length > 0 ? [styled('dim', header), ...lines, ...more] : [];
+}
+
 /** The report, laid out for a person. */
-export function reportLines({ modules: [top, ...below], diagnostics }: Report, target: Target): string[] {
-  const rows = below.map(({ name, period, optimalPeriod, registerBits, limit }) => [
-    name,
-    ...[period, optimalPeriod].map((ns) => timeText(ps(ns), target)),
-    String(registerBits),
-    limit.kind,
-  ]);
-  const header = ['', 'period', 'retimed', 'bits', 'limit'];
+export function reportLines({ modules: [first, ...below], diagnostics }: Report, top: ModuleAnalysis): string[] {
+  // Figures for what is left of a broken module would only mislead.
+  if (top.unit.broken) return abridgedDiagnosticLines(diagnostics.filter(({ code }) => code !== 'slow-path'));
   return [
-    ...topLines(top, target),
-    ...section('Modules below it, each on its own', rows.length > 0 ? table([header, ...rows], [1, 2, 3]) : []),
-    ...(diagnostics.length > 0 ? ['', ...diagnosticLines(diagnostics)] : []),
+    ...topLines(first, top),
+    ...section('Modules below it, each on its own', belowLines(below, top.design.target)),
+    ...(diagnostics.length > 0 ? ['', ...abridgedDiagnosticLines(diagnostics)] : []),
   ];
 }

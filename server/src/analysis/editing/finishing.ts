@@ -3,6 +3,7 @@ import type { Outcome } from '../../protocol/edits';
 import { listed, quoted } from '../../support/wording';
 import { timeText } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
+import { notesOnLostNames } from '../namingFiles';
 import { findSlowedParent } from './checking';
 import { proposalOf, refusal, type Draft } from './draft';
 
@@ -45,5 +46,6 @@ function powerUpNotes({ after, newRegisters }: Draft): string[] {
 export function finish(draft: Draft, title: string): Outcome {
   const slowed = findSlowedParent(draft);
   if (slowed) return refusal(`An edit was found, but withdrawn because ${slowed}.`);
-  return proposalOf({ ...draft, notes: [...inputNotes(draft), ...powerUpNotes(draft), ...draft.notes] }, title);
+  const notes = [...inputNotes(draft), ...powerUpNotes(draft), ...notesOnLostNames(draft.before, draft.after)];
+  return proposalOf({ ...draft, notes: [...notes, ...draft.notes] }, title);
 }

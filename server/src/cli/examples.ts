@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { table } from './terminal';
+
+/** Each command's arguments, and what they do. The first of each also stands in the general help. */
+const EXAMPLES: Record<string, [args: string, effect: string][]> = {
+  report: [
+    ['fir.v', 'the period, and what limits it'],
+    ['--period 10 -f design.f', 'fail unless the design meets 100 MHz'],
+    ['--top soc rtl/*.sv board.xdc', "hold it to the board's clocks"],
+    ['--format sarif > timing.sarif', 'the project of hdl-retime.json, for code review'],
+  ],
+  retime: [
+    ['fir.v', 'the diff that makes it fastest'],
+    ['--period 8 --write fir.v', 'meet 8 ns with the fewest registers'],
+    ['--minimize registers fir.v', "save registers at today's period"],
+  ],
+  pipeline: [
+    ['--stages 2 mac.v', 'add two stages where they help most'],
+    ['--period 6 --write mac.v', 'add the fewest stages that meet 6 ns'],
+  ],
+  cslow: [['--factor 2 iir.v', 'run two streams through one faster loop']],
+  unfold: [['--factor 8 crc.v', 'add a module that takes 8 samples a cycle']],
+  check: [['--old fir.v --new edited.v', 'prove that an edit changes no output']],
+  lsp: [['--stdio', 'serve any editor']],
+};
+
+const EXIT_STATUSES = `
+Exit status: 0 done; 1 a period is missed, the designs differ or an edit is
+refused; 2 wrong usage or unreadable input; 3 undecided; 70 an internal error.`;
+
+function examplesText(examples: string[][]): string {
+  const rows = examples.map(([name, args, effect]) => [`  hdl-retime ${name} ${args}`, ` ${effect}`]);
+  return ['', 'Examples:', ...table(rows)].join('\n');
+}
+
+/** Call this once the program has its commands. */
+export function addExamples(program: Command): void {
+  const firsts = program.commands.flatMap((command) => {
+    const examples = (EXAMPLES[command.name()] ?? []).map((example) => [command.name(), ...example]);
+    if (examples.length > 0) command.addHelpText('after', examplesText(examples));
+    command.showHelpAfterError(`Run 'hdl-retime ${command.name()} --help' for usage.`);
+    return examples.slice(0, 1);
+  });
+  program.addHelpText('after', `${examplesText(firsts)}\n${EXIT_STATUSES}`);
+}

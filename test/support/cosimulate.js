@@ -4,6 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { clockOf, fullName, registersOf, throughWires, writePortsOf } from '../../server/src/circuit/circuit';
 import { Simulation } from '../../server/src/circuit/simulate';
+import { elaborated } from './designs';
 
 const escaped = (name) => `\\${name} `;
 
@@ -162,7 +163,7 @@ export function cosimulate(
 
   const simulation = new Simulation(circuit, stimulus.rows[0]);
   const clocksAt = (level) => Object.fromEntries(stimulus.clocks.map(({ name }) => [name, level]));
-  const result = { comparedBits: 0, unknownBits: 0, differences: [] };
+  const result = { comparedBits: 0, unknownBits: 0, unknownBitsOf: {}, differences: [] };
   printed.forEach((line, cycle) => {
     simulation.set(stimulus.rows[cycle]);
     line
@@ -173,6 +174,7 @@ export function cosimulate(
         const ours = simulation.valueOf(node).toString(2).padStart(node.width, '0');
         const unknown = theirs.replace(/[01]/g, '').length;
         result.unknownBits += unknown;
+        result.unknownBitsOf[fullName(node)] = (result.unknownBitsOf[fullName(node)] ?? 0) + unknown;
         result.comparedBits += theirs.length - unknown;
         if (theirs.length !== ours.length || [...theirs].some((bit, at) => '01'.includes(bit) && bit !== ours[at]))
           result.differences.push({ cycle, name: fullName(node), ours, theirs });
@@ -181,4 +183,17 @@ export function cosimulate(
     simulation.set(clocksAt(0n));
   });
   return result;
+}
+
+/** The same for the last module of `texts`, which are by file name. Only the simulator is given the `libraries`. */
+export function cosimulateText(texts, { libraries = [], ...options }) {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'design-'));
+  try {
+    const files = Object.keys(texts).map((name) => path.join(folder, name));
+    Object.values(texts).forEach((text, index) => fs.writeFileSync(files[index], text));
+    const { circuit, diagnostics } = elaborated(texts);
+    return { diagnostics, ...cosimulate(circuit, { ...options, files: [...files, ...libraries] }) };
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
 }

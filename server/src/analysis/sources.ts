@@ -12,10 +12,22 @@ import { parseOnce } from './parseCache';
 
 const macroByText = new Map<string, Macro>();
 
+const unitsByName = new WeakMap<SyntaxTree, Map<string, Unit>>();
+
+function unitNamed(name: string, tree: SyntaxTree | undefined): Unit | undefined {
+  let units = tree && unitsByName.get(tree);
+  if (tree && !units)
+    unitsByName.set(tree, (units = new Map(tree.units.toReversed().map((unit) => [unit.name.name, unit]))));
+  return units?.get(name);
+}
+
 /** A design's parsed files: those that it lists, in order, and those that the workspace has for names they lack. */
 export class Sources implements Library {
   readonly listed: SyntaxTree[];
   private readonly trees = new Map<string, SyntaxTree>();
+  /** Both by a name and the file that uses it. */
+  private readonly listedUnits = new Map<string, Unit[]>();
+  private readonly definers = new Map<string, string[]>();
   private readonly macros: Map<string, Macro>;
 
   constructor(
@@ -38,17 +50,19 @@ export class Sources implements Library {
     return [...this.trees.values()];
   }
 
-  findUnit(name: string, from: SourceFile): Unit | undefined {
-    const isWanted = (unit: Unit): boolean => unit.name.name === name;
-    for (const tree of [this.trees.get(from.path), ...this.listed]) {
-      const unit = tree?.units.find(isWanted);
-      if (unit) return unit;
+  findUnit(name: string, from: SourceFile, fits: (unit: Unit) => boolean = () => true): Unit | undefined {
+    const key = `${name} ${from.path}`;
+    const own = entryOf(this.listedUnits, key, () =>
+      [this.trees.get(from.path), ...this.listed].flatMap((tree) => unitNamed(name, tree) ?? []),
+    );
+    if (own.length > 0) return own[0];
+    let nearest: Unit | undefined;
+    for (const file of entryOf(this.definers, key, () => this.index.find('defines', name, from.path))) {
+      const unit = unitNamed(name, this.treeOf(file));
+      if (unit && (unit.broken || fits(unit))) return unit;
+      nearest ??= unit;
     }
-    for (const file of this.index.find('defines', name, from.path)) {
-      const unit = this.treeOf(file)?.units.find(isWanted);
-      if (unit) return unit;
-    }
-    return undefined;
+    return nearest;
   }
 
   sharedItems(): Item[] {
@@ -60,7 +74,7 @@ export class Sources implements Library {
   }
 
   /** A file that is not listed sees the listed files' macros, but adds none to them. */
-  treeOf(file: string, macros = new Map(this.macros)): SyntaxTree | undefined {
+  treeOf(file: string, shared?: Map<string, Macro>): SyntaxTree | undefined {
     let tree = this.trees.get(file);
     const source = tree ? undefined : this.files.read(file);
     if (!source) return tree;
@@ -70,6 +84,7 @@ export class Sources implements Library {
         .find((each) => each !== from.path && each !== file);
       return definer === undefined ? undefined : this.files.read(definer);
     };
+    const macros = shared ?? new Map(this.macros);
     tree = parseOnce(source, { macros, findInclude: (name, from) => this.findFile(name, from), findMacroFile });
     this.trees.set(file, tree);
     return tree;

@@ -16,3 +16,15 @@ export const bitLength = (value: bigint): number => (value === 0n ? 0 : value.to
 export const countOnes = (value: bigint): number => value.toString(2).replaceAll('0', '').length;
 
 export const ceilLog2 = (value: bigint): number => (value <= 1n ? 0 : bitLength(value - 1n));
+
+/** Least significant part first. Halving keeps the work near linear, however many parts there are. */
+export function joinBits(values: readonly bigint[], parts: readonly { width: number }[]): bigint {
+  const join = (from: number, to: number): [value: bigint, width: number] => {
+    if (to - from <= 1) return from < to ? [values[from], parts[from].width] : [0n, 0];
+    const middle = (from + to) >> 1;
+    const [low, lowWidth] = join(from, middle);
+    const [high, highWidth] = join(middle, to);
+    return [(high << BigInt(lowWidth)) | low, lowWidth + highWidth];
+  };
+  return join(0, values.length)[0];
+}

@@ -1,18 +1,18 @@
 import { truncate } from './bits';
-import type { Node, Op, Site } from './circuit';
+import { isWiring, type Node, type Op, type Site, type UnknownBits } from './circuit';
 import { evaluate } from './evaluate';
 
 export type Details = Partial<
-  Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin' | 'cell'>
+  Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin' | 'cell' | 'unknown'>
 >;
 
 export function createNode(op: Op, width: number, inputs: Node[], site: Site, details: Details = {}): Node {
-  const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin, cell } = details;
-  return { id: -1, op, width, inputs, site, signed, offset, stride, value, name, register, memory, pin, cell };
+  const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin, cell, unknown } = details;
+  return { id: -1, op, width, inputs, site, signed, offset, stride, value, name, register, memory, pin, cell, unknown };
 }
 
-export function constant(value: bigint, width: number, site: Site): Node {
-  return createNode('constant', width, [], site, { value: truncate(value, width) });
+export function constant(value: bigint, width: number, site: Site, unknown?: UnknownBits): Node {
+  return createNode('constant', width, [], site, { value: truncate(value, width), unknown });
 }
 
 /** The inputs' values, when all are known. */
@@ -29,7 +29,27 @@ export function knownValues(nodes: readonly Node[]): bigint[] | undefined {
 export function operation(op: Op, width: number, inputs: Node[], site: Site, details?: Details): Node {
   const node = createNode(op, width, inputs, site, details);
   const values = knownValues(inputs);
-  return values ? constant(evaluate(node, values), width, { span: site.span, instance: site.instance }) : node;
+  if (!values) return node;
+  const unknown = inputs.some((input) => input.unknown)
+    ? unknownThrough(
+        node,
+        inputs.map((input) => input.unknown),
+      )
+    : undefined;
+  return constant(evaluate(node, values), width, { span: site.span, instance: site.instance }, unknown);
+}
+
+/** The x and z bits of a node, given its inputs'. */
+export function unknownThrough(node: Node, given: (UnknownBits | undefined)[]): UnknownBits | undefined {
+  if (!given.some(Boolean)) return undefined;
+  if (!isWiring(node) || given.some((each) => each?.blurred)) return { xBits: 0n, zBits: 0n, blurred: true };
+  const [xBits, zBits] = (['xBits', 'zBits'] as const).map((key) =>
+    evaluate(
+      node,
+      given.map((each) => each?.[key] ?? 0n),
+    ),
+  );
+  return (xBits | zBits) === 0n ? undefined : { xBits, zBits };
 }
 
 /** Bits outside `node` read as zero. */

@@ -72,6 +72,13 @@ export interface Memory {
   contentsUnknown?: boolean;
 }
 
+export interface UnknownBits {
+  xBits: bigint;
+  zBits: bigint;
+  /** An operator has worked on such bits, and which of its own are unknown has not been followed. */
+  blurred?: boolean;
+}
+
 export interface Node {
   /** Its place in `Circuit.nodes`, or -1 when it is not part of the circuit. */
   id: number;
@@ -94,6 +101,8 @@ export interface Node {
   pin: string | false | undefined;
   /** On an `opaque` node: the module that it stands for, be that a black box or a vendor's cell. */
   cell: string | undefined;
+  /** On a `constant` that was written with x or z bits, which `value` holds as zeros. */
+  unknown?: UnknownBits;
 }
 
 export interface Circuit {

@@ -1,4 +1,4 @@
-import { asSigned, bitsOf, countOnes, ones, truncate, withBits } from './bits';
+import { asSigned, bitsOf, countOnes, joinBits, ones, truncate, withBits } from './bits';
 import type { Node } from './circuit';
 
 /** The value of a combinational node, given its inputs'. Where Verilog gives x, this gives 0. */
@@ -36,7 +36,7 @@ function untruncated(node: Node, values: readonly bigint[]): bigint | boolean {
     case 'slice':
       return a >> BigInt(node.offset);
     case 'concat':
-      return values.reduceRight((high, low, index) => (high << BigInt(inputs[index].width)) | low, 0n);
+      return joinBits(values, inputs);
     case 'not':
       return ~a;
     case 'and':

@@ -8,16 +8,34 @@ export interface Run {
   width: number;
 }
 
+const FEW_PARTS = 16;
+const basesOf = new WeakMap<Node[], number[]>();
+
+/** Where to start looking for a bit of a concatenation, which may be a whole array: a part, and its lowest bit. */
+function partHolding({ inputs }: Node, bit: number): { index: number; base: number } {
+  if (inputs.length <= FEW_PARTS) return { index: 0, base: 0 };
+  let bases = basesOf.get(inputs);
+  let sum = 0;
+  if (!bases) basesOf.set(inputs, (bases = inputs.map(({ width }) => (sum += width) - width)));
+  let [low, high] = [0, bases.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (bases[middle] <= bit) low = middle;
+    else high = middle - 1;
+  }
+  return { index: low, base: bases[low] };
+}
+
 /** Where the bits of a wiring node come from, one step back, least significant first. */
 export function runsBehind(node: Node, low: number, width: number): Run[] {
   const [first] = node.inputs;
   if (node.op === 'concat') {
     const runs: Run[] = [];
-    let base = 0;
-    for (const part of node.inputs) {
+    let { index, base } = partHolding(node, low);
+    for (; index < node.inputs.length && base < low + width; base += node.inputs[index++].width) {
+      const part = node.inputs[index];
       const [from, to] = [Math.max(low, base), Math.min(low + width, base + part.width)];
       if (from < to) runs.push({ node: part, low: from - base, width: to - from });
-      base += part.width;
     }
     return runs;
   }

@@ -1,17 +1,20 @@
-import { withBits } from '../circuit/bits';
-import { constant, createNode, logical, operation, slice } from '../circuit/build';
+import { constant, createNode, operation, resize, slice } from '../circuit/build';
 import type { Node, Site } from '../circuit/circuit';
 import { append } from '../support/collections';
 import { SourceError, unsupported } from '../support/diagnostics';
 import { textOf } from '../support/source';
 import type { Assignment, Expression } from '../syntax/ast';
 import { reverseBlocks, sliceSizeOf } from './aggregates';
-import { checkWidth, siteAt, type Context, type Process } from './context';
+import { checkWidth, siteAt, step, type Context, type Process } from './context';
 import { lowerAssigned, lowerSelf } from './expressions';
-import { addressOf, fixedPartOf, isSignal, placeOf, takeStep, valueBefore, type Place, type Step } from './places';
+import { fillMemory, writeMemory } from './memories';
+import type { Driven } from './nets';
+import { fixedPartOf, isSignal, placeOf, takeStep, valueBefore, type Place, type Step } from './places';
 import type { Signal } from './scope';
+import { isSimulationObject, simulationOnlyValue } from './simulation';
 import { typeOf } from './sizing';
-import { buildAll, within, type Timing } from './variables';
+import { isReal, type Type } from './types';
+import { buildAll, type Timing } from './variables';
 
 export interface Write {
   place: Place;
@@ -44,6 +47,7 @@ export function distribute(target: Expression, node: Node, context: Context): Wr
 
 /** What assigning `value` to `target` writes. `{a, b} <= {c, d}` counts as two assignments where the widths agree. */
 export function writesOf(target: Expression, value: Expression, context: Context): Write[] {
+  if (isSimulationObject(target, context)) return [];
   const type = typeOf(target, context);
   const widthOf = (part: Expression): number => typeOf(part, context).width;
   if (target.kind === 'concatenation' && value.kind === 'concatenation' && target.parts.length === value.parts.length)
@@ -58,8 +62,20 @@ export function writesOf(target: Expression, value: Expression, context: Context
     );
   }
   checkWidth(type.width, target.span);
-  const writes = distribute(target, lowerAssigned(value, type, context), context);
+  const node = isReal(type) ? lowerToReal(value, type, context) : lowerAssigned(value, type, context);
+  const writes = distribute(target, node, context);
   return target.kind === 'concatenation' ? writes : writes.map((write) => ({ ...write, value }));
+}
+
+/** A real that follows a signal is there to be looked at in a simulator. It is a fault only where logic reads it. */
+function lowerToReal(value: Expression, type: Type, context: Context): Node {
+  try {
+    return lowerAssigned(value, type, context);
+  } catch (error) {
+    if (!(error instanceof SourceError) || error.diagnostic.code !== 'unsupported' || context.callDepth > 0)
+      throw error;
+    return simulationOnlyValue(type.width, error, context);
+  }
 }
 
 /** The part of a write to constant bits that lands inside the signal; undefined where an index is not constant. */
@@ -79,7 +95,7 @@ export function landingOf(
 }
 
 /** `whole`, with the bits that `steps` select replaced. */
-function replaced(whole: Node, [first, ...rest]: Step[], node: Node, site: Site): Node {
+export function replaced(whole: Node, [first, ...rest]: Step[], node: Node, site: Site): Node {
   if (!first) return node;
   const inner = rest.length > 0 ? replaced(takeStep(whole, first, site), rest, node, site) : node;
   const {
@@ -104,8 +120,14 @@ export function assign(statement: Assignment, process: Process, context: Context
         right: statement.value,
       }
     : statement.value;
+  const whole = process.kind === 'initial' && target.kind === 'name' ? context.scope.lookup(target) : undefined;
+  if (whole?.kind === 'signal' && whole.memory) return fillMemory(whole, whole.memory, value, context);
+  const { sideEffects } = context.design;
   const timing = operator === '<=' && process.kind !== 'initial' ? 'deferred' : 'blocking';
-  for (const write of writesOf(target, value, context)) commit(write, timing, process, context, statement);
+  const writes = writesOf(target, value, context);
+  if (isCompound && context.design.sideEffects !== sideEffects)
+    throw unsupported(span, `A function with side effects beside '${operator}'`);
+  for (const write of writes) commit(write, timing, process, context, statement);
 }
 
 export function commit(write: Write, timing: Timing, process: Process, context: Context, statement?: Assignment): void {
@@ -115,6 +137,9 @@ export function commit(write: Write, timing: Timing, process: Process, context: 
   const binding = statement && { statement, target: place.syntax, value: write.value, signal };
   if (timing === 'blocking') bindings?.understood.add(place.rootSyntax.span);
   if (binding && bindings && process.kind === 'initial') append(bindings.initialWrites, signal, binding);
+  if (!signal.temporary) context.design.lastingEffects++;
+  if (signal.temporary && timing === 'deferred')
+    throw unsupported(place.syntax.span, "Assigning an argument or an automatic variable by '<='");
   if (signal.memory) return writeMemory(write, signal.memory, timing, process, context);
 
   // A constant must stay one for loops to unroll.
@@ -125,8 +150,9 @@ export function commit(write: Write, timing: Timing, process: Process, context: 
   const landing = landingOf(place.steps, node, signal.type.width, site);
   if (landing)
     return landing.node.width > 0 ? process.variables.write(signal, timing, landing.low, landing.node) : undefined;
-  const { low, width, rest } = fixedPartOf(place.steps, checkWidth(signal.type.width, place.syntax.span));
-  const segments = within(process.variables.segmentsOf(signal, timing), low, width);
+  const { low, width, rest } = fixedPartOf(place.steps, signal.type.width);
+  const segments = process.variables.segmentsOf(signal, timing, low, checkWidth(width, place.syntax.span));
+  step(context, site.span, (segments.length >> 2) + (width >> 9));
   const whole = buildAll(segments, valueBefore(signal, site, context), site);
   process.variables.write(
     signal,
@@ -137,50 +163,11 @@ export function commit(write: Write, timing: Timing, process: Process, context: 
   );
 }
 
-function writeMemory({ place, node }: Write, memory: Node, timing: Timing, process: Process, context: Context): void {
-  const { span } = place.syntax;
-  const site = siteAt(context, span);
-  const address = addressOf(place, context);
-  const enable = logical(
-    'and',
-    process.path.map((condition) => condition()),
-    site,
-  );
-  const landing = landingOf(place.steps, node, memory.width, site);
-  if (process.kind === 'initial') {
-    if (!landing || address.value === undefined || landing.node.value === undefined || enable.value === undefined)
-      throw unsupported(span, 'An initial value that is not constant');
-    const words = memory.memory?.initial;
-    const word = Number(address.value);
-    return void words?.set(word, withBits(words.get(word) ?? 0n, landing.low, landing.node.width, landing.node.value));
-  }
-  if (process.kind !== 'clocked' || timing === 'blocking')
-    throw unsupported(span, 'Writing a memory other than by `<=` on a clock edge');
-  if (landing) return void process.memoryWrites.push({ memory, enable, address, data: landing.node, low: landing.low });
-
-  // A computed part of a word: each aligned lane becomes a port with its own enable.
-  const [first] = place.steps;
-  const lane =
-    first.dynamic && first.width === Math.abs(first.dynamic.stride) && place.steps.length === 1 ? first.width : 1;
-  const zeros = constant(0n, memory.width, site);
-  const data = replaced(zeros, place.steps, node, site);
-  const mask = replaced(zeros, place.steps, constant(-1n, node.width, site), site);
-  for (let low = 0; low < memory.width; low += lane)
-    process.memoryWrites.push({
-      memory,
-      enable: logical('and', [enable, slice(mask, low, 1, site)], site),
-      address,
-      data: slice(data, low, lane, site),
-      low,
-    });
-}
-
 /** Adds a continuous driver. */
 export function drive(
   { place, signal, node, value }: Write,
   context: Context,
-  tristate = false,
-  statement?: Assignment,
+  { tristate = false, released, statement }: { tristate?: boolean; released?: Node; statement?: Assignment } = {},
 ): void {
   const site = siteAt(context, place.syntax.span);
   if (signal.memory) throw unsupported(site.span, 'A continuous assignment to a memory');
@@ -192,5 +179,23 @@ export function drive(
   if (!landing) throw unsupported(site.span, 'A continuous assignment to a computed index');
   context.bindings?.understood.add(place.rootSyntax.span);
   if (statement) context.bindings?.writes.set(named, { statement, target: place.syntax, value, signal });
-  if (landing.node.width > 0) signal.drivers.push({ ...landing, span: site.span, tristate });
+  if (landing.node.width === 0) return;
+  const mask = released && landingOf(place.steps, released, signal.type.width, site)?.node;
+  signal.drivers.push({ low: landing.low, node: landing.node, span: site.span, tristate, released: mask });
+}
+
+/** Drives `target` from the output of a gate, a cell or an instance, which is cut or extended to fit. */
+export function driveFromPort(
+  target: Expression,
+  { node, released, tristate }: Driven & { tristate?: boolean },
+  signed: boolean,
+  site: Site,
+  context: Context,
+): void {
+  const { width } = typeOf(target, context);
+  const spread = (bits: Node): Write[] => distribute(target, resize(bits, width, signed, site), context);
+  const masks = released ? spread(released) : [];
+  spread(node).forEach((write, index) =>
+    drive(write, context, { tristate: tristate ?? released !== undefined, released: masks.at(index)?.node }),
+  );
 }

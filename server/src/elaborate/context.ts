@@ -1,19 +1,20 @@
 import type { Instance, Node, Site } from '../circuit/circuit';
-import { checkCancelled } from '../support/cancellation';
 import { isStackOverflow, SourceError, type Diagnostic } from '../support/diagnostics';
+import { LIMITS, pastLimit, tooDeep } from '../support/limits';
 import type { SourceFile, Span } from '../support/source';
-import type { Item, Unit } from '../syntax/ast';
+import type { Declarator, Item, SyntaxTree, Unit } from '../syntax/ast';
 import type { Bindings } from './bindings';
+import type { Budget } from './budget';
+import type { Path } from './control';
+import type { Setting } from './defparams';
 import type { Constant, Scope, Signal } from './scope';
 import type { Type } from './types';
-import type { Variables } from './variables';
-
-export const MAX_WIDTH = 1 << 20;
-export const MAX_STEPS = 3_000_000;
+import type { Timing, Variables } from './variables';
 
 /** Where definitions come from. */
 export interface Library {
-  findUnit(name: string, from: SourceFile): Unit | undefined;
+  /** Among several definitions, the nearest that `fits`, or else the nearest. */
+  findUnit(name: string, from: SourceFile, fits?: (unit: Unit) => boolean): Unit | undefined;
   /** Declarations outside any unit, which all units see. */
   sharedItems(): Item[];
   /** A file named by `$readmemh`. */
@@ -44,11 +45,23 @@ export interface Design {
   missingModules: Map<string, Diagnostic>;
   packages: Map<Unit, Scope>;
   sharedScope: Scope;
+  /** For what a file declares outside its units. */
+  fileScopes: Map<SyntaxTree, Scope>;
+  /** By the full name of the instance that they are for. */
+  defparams: Map<string, Setting[]>;
+  /** Faults that other parameter values might cure. */
+  sizeFaults: Set<Diagnostic>;
   /** Work that needs every known driver. */
-  beforeConnecting: (() => void)[];
+  beforeConnecting: { span: Span; work: () => void }[];
   /** Work that needs the finished circuit. */
   afterAssembling: (() => void)[];
-  steps: number;
+  budget: Budget;
+  /** Rises with each z that is used as a value. */
+  zUses: number;
+  /** Rises with each write to a signal that is no temporary. */
+  lastingEffects: number;
+  /** Rises with each call that changes something which its caller can see. */
+  sideEffects: number;
   /** Rises with each use of a name that means something only where it stands. */
   localUses: number;
 }
@@ -75,9 +88,10 @@ export interface MemoryWrite {
 export interface Process {
   kind: 'clocked' | 'combinational' | 'initial';
   variables: Variables;
-  /** Gives the conditions that lead to the current statement; only memory writes ask. */
-  path: (() => Node)[];
-  memoryWrites: MemoryWrite[];
+  path: Path | undefined;
+  memoryWrites: Record<Timing, MemoryWrite[]>;
+  /** A block's variables are the same in each round of a loop around it. */
+  statics: Map<Declarator, Signal>;
 }
 
 export interface Context {
@@ -90,6 +104,8 @@ export interface Context {
   /** Set only within the top module. */
   bindings: Bindings | undefined;
   process?: Process;
+  /** The variables of the running call, which end with it. */
+  locals?: Signal[];
   exits: Exit[];
   callDepth: number;
 }
@@ -102,31 +118,31 @@ export function operatorSite({ instance }: Context, span: Span, label: string, a
   return { span, instance, operator: { label, at } };
 }
 
-/** Counts work, so that an endless loop or recursion is refused instead of run. */
 export function step({ design }: Context, span: Span, amount = 1): void {
-  const before = design.steps;
-  design.steps += amount;
-  if (before >> 10 !== design.steps >> 10) checkCancelled();
-  if (design.steps > MAX_STEPS)
-    throw new SourceError('limit', span, `The design unrolls to more than ${MAX_STEPS} statements and operators.`);
+  design.budget.spend(amount, span);
 }
 
 /** Runs `work`, and turns a fault in the source into a diagnostic. Returns whether it succeeded. */
 export function attempt({ design }: Context, span: Span, work: () => void): boolean {
-  if (design.steps > MAX_STEPS) return false;
+  if (design.budget.exhausted) return false;
   try {
     work();
     return true;
   } catch (error) {
-    if (error instanceof SourceError) design.diagnostics.push(error.diagnostic);
-    else if (isStackOverflow(error))
-      design.diagnostics.push({ code: 'limit', span, message: 'The code here nests too deeply to be read.' });
-    else throw error;
+    const fault = isStackOverflow(error) ? tooDeep(span) : error;
+    if (!(fault instanceof SourceError)) throw fault;
+    design.diagnostics.push(fault.diagnostic);
+    if (fault instanceof SizeFault || fault.diagnostic.code === 'limit') design.sizeFaults.add(fault.diagnostic);
+    // Each instance would run into the same limit, and take as long to get there.
+    design.budget.exhausted ||= fault.diagnostic.code === 'limit';
     return false;
   }
 }
 
+/** A fault that other parameter values might cure, such as an array of no elements. */
+export class SizeFault extends SourceError {}
+
 export function checkWidth(width: number, span: Span): number {
-  if (width > MAX_WIDTH) throw new SourceError('limit', span, `This is ${width} bits wide; the limit is ${MAX_WIDTH}.`);
-  return width;
+  if (width <= LIMITS.width) return width;
+  throw pastLimit('width', span, `This is ${width} bits wide; the limit is #.`);
 }

@@ -1,49 +1,71 @@
 import { constant, logical, operation } from '../circuit/build';
 import type { Node, Site } from '../circuit/circuit';
 import type { Span } from '../support/source';
-import { siteAt, type Context, type Exit, type Process } from './context';
+import { siteAt, step, type Context, type Exit, type Process } from './context';
 import { valueBefore } from './places';
 import { temporarySignal } from './signals';
 import { BIT } from './types';
 import { buildAll, Variables } from './variables';
 
 export interface Arm {
-  /** Lazy, since an arm after one that is always taken may not be legal at these parameters. */
-  condition: () => Node;
+  /** One bit, and not constant. */
+  condition: Node;
   run: () => void;
 }
 
-/** Runs the first arm whose condition holds, or `otherwise`: all of them, where only the circuit can tell. */
-export function branch(arms: Arm[], otherwise: () => void, site: Site, process: Process): void {
-  const open: { condition: Node; run: () => void }[] = [];
-  for (const arm of arms) {
-    const condition = arm.condition();
-    if (condition.value === undefined) open.push({ condition, run: arm.run });
-    else if (condition.value !== 0n) {
-      otherwise = arm.run;
-      break;
-    }
-  }
-  if (open.length === 0) return otherwise();
+/** The conditions that lead to a statement. Only memory writes ask, so no logic is built until they do. */
+export class Path {
+  private node: Node | undefined;
 
-  const { variables, path } = process;
-  const conditions = open.map((arm) => arm.condition);
-  const implied = { span: site.span, instance: site.instance };
-  try {
-    const outcomes = [...open.map((arm) => arm.run), otherwise].map((run, index) => {
-      const reached = (): Node => {
-        const passed = conditions.slice(0, index).map((condition) => operation('not', 1, [condition], implied));
-        return logical('and', [...passed, ...conditions.slice(index, index + 1)], implied);
-      };
-      const own = new Variables(variables);
-      [process.variables, process.path] = [own, [...path, reached]];
-      run();
-      return own;
-    });
-    variables.merge(conditions, outcomes, site);
-  } finally {
-    [process.variables, process.path] = [variables, path];
+  constructor(
+    private readonly outer: Path | undefined,
+    /** Those that failed, then the one that held; for a default, only those that failed. */
+    private readonly conditions: Node[],
+    private readonly taken: number,
+  ) {}
+
+  isTaken(site: Site): Node {
+    const steps: Path[] = [this];
+    for (const { outer } of steps) if (outer) steps.push(outer);
+    const terms = (): Node[] =>
+      steps
+        .reverse()
+        .flatMap(({ conditions, taken }) => [
+          ...conditions.slice(0, taken).map((failed) => operation('not', 1, [failed], site)),
+          ...conditions.slice(taken, taken + 1),
+        ]);
+    return (this.node ??= logical('and', terms(), site));
   }
+}
+
+/**
+ * Runs each arm under its condition, the first that holds winning, and leaves the process in the default arm.
+ * Returns the work of ending that arm. Chains of these are loops, since they can be longer than the stack is deep.
+ */
+export function fork(arms: Arm[], site: Site, process: Process, context: Context, full = false): () => void {
+  const { variables, path } = process;
+  const conditions = arms.map((arm) => arm.condition);
+  const enter = (index: number): Variables => {
+    process.path = new Path(path, conditions, index);
+    return (process.variables = new Variables(variables));
+  };
+  const outcomes = arms.map((arm, index) => {
+    const own = enter(index);
+    arm.run();
+    return own;
+  });
+  outcomes.push(enter(arms.length));
+  // Every read looks through the branches around it.
+  step(context, site.span, variables.depth >> 4);
+  return () => {
+    process.variables = variables;
+    process.path = path;
+    step(context, site.span, variables.merge(conditions, outcomes, site, full) >> 2);
+  };
+}
+
+export function joinAll(joins: (() => void)[]): void {
+  for (const join of joins.reverse()) join();
 }
 
 export function leave(exit: Exit, span: Span, process: Process, context: Context): void {
@@ -53,19 +75,19 @@ export function leave(exit: Exit, span: Span, process: Process, context: Context
 
 /** Calls `runNext` until it returns false. After a jump, the rest runs only where the jump was not taken. */
 export function sequence(runNext: () => boolean, span: Span, process: Process, context: Context): void {
+  const joins: (() => void)[] = [];
   while (runNext()) {
+    if (!context.exits.some((exit) => exit.taken)) continue;
     const flags = context.exits.flatMap((exit) => exit.taken ?? []);
-    if (flags.length === 0) continue;
     const site = siteAt(context, span);
     const taken = flags.map((flag) =>
       buildAll(process.variables.segmentsOf(flag, 'blocking'), valueBefore(flag, site, context), site),
     );
     const left = logical('or', taken, site);
     if (left.value === 0n) continue;
-    const rest = (): void => {
-      for (const flag of flags) process.variables.write(flag, 'blocking', 0, constant(0n, 1, site));
-      sequence(runNext, span, process, context);
-    };
-    return branch([{ condition: () => left, run: () => undefined }], rest, site, process);
+    if (left.value === 1n) break;
+    joins.push(fork([{ condition: left, run: () => undefined }], site, process, context));
+    for (const flag of flags) process.variables.write(flag, 'blocking', 0, constant(0n, 1, site));
   }
+  joinAll(joins);
 }

@@ -1,13 +1,13 @@
 import { truncate } from '../circuit/bits';
 import { SourceError, unsupported } from '../support/diagnostics';
-import type { DataType, Dimension, Expression } from '../syntax/ast';
-import { constantFor, integerOf } from './constants';
-import { checkWidth, type Context } from './context';
+import type { DataType, Declarator, Dimension, Expression } from '../syntax/ast';
+import { boundOf, constantFor } from './constants';
+import { checkWidth, SizeFault, step, type Context } from './context';
 import { combine, type Formula } from './formula';
 import { lookup } from './names';
 import type { Constant } from './scope';
 import { typeOf } from './sizing';
-import { BIT, INTEGER, lengthOf, REAL, vector, type Field, type Type } from './types';
+import { BIT, indicesOf, INTEGER, lengthOf, REAL, vector, type Field, type Type } from './types';
 
 const BUILTIN: Record<string, Type> = {
   ...{ reg: BIT, logic: BIT, bit: BIT, byte: vector(8, true), shortint: vector(16, true), int: INTEGER },
@@ -28,16 +28,28 @@ function baseType(syntax: DataType, context: Context): Type {
       return type;
     }
     case 'namedType': {
-      const symbol = lookup(syntax.name, context);
-      if (symbol.kind !== 'type')
+      const named = lookup(syntax.name, context);
+      // `typedef bus.data_t data_t` takes a type from an interface.
+      const symbol =
+        named.kind === 'scope' && syntax.member ? named.scope.own({ ...syntax.name, name: syntax.member }) : named;
+      if (symbol?.kind !== 'type')
         throw new SourceError('invalid', syntax.name.span, `'${syntax.name.name}' is not a type.`);
       return symbol.type;
     }
     case 'typeOf':
       return typeOf(syntax.operand, context);
     case 'enumType':
-      return syntax.base ? resolveType(syntax.base, context) : INTEGER;
+      return {
+        ...(syntax.base ? resolveType(syntax.base, context) : INTEGER),
+        enumerators: () =>
+          syntax.members
+            .flatMap((member) =>
+              namesOf(member, context).map((name) => context.scope.lookup({ name, span: member.span })),
+            )
+            .flatMap((symbol) => (symbol?.kind === 'constant' ? [symbol.value] : [])),
+      };
     case 'structType': {
+      if (syntax.tagged) throw unsupported(syntax.span, 'A tagged union');
       const fields: Field[] = [];
       let width = 0;
       for (const declaration of syntax.fields.toReversed())
@@ -64,12 +76,12 @@ export function withDimensions(element: Type, dimensions: Dimension[], unpacked:
 
 export function boundsOf(dimension: Dimension, context: Context): { left: number; right: number; count: Formula } {
   if (!dimension.left) throw unsupported(dimension.span, 'A dynamic array');
-  const left = integerOf(dimension.left, context);
+  const left = boundOf(dimension.left, context);
   if (!dimension.right) {
-    if (left < 1) throw new SourceError('invalid', dimension.span, `An array cannot have ${left} elements.`);
+    if (left < 1) throw new SizeFault('invalid', dimension.span, `An array cannot have ${left} elements.`);
     return { left: 0, right: left - 1, count: countOf(dimension.left, left) };
   }
-  const right = integerOf(dimension.right, context);
+  const right = boundOf(dimension.right, context);
   return { left, right, count: rangeOf(dimension.left, left, dimension.right, right) };
 }
 
@@ -89,29 +101,31 @@ export function rangeOf(leftSyntax: Expression, left: number, rightSyntax: Expre
     : { kind: 'range', high: leftSyntax, low: rightSyntax };
 }
 
+/** `IDLE` names one member, and `STAGE[3]` three. */
+function namesOf({ name, unpacked: [range] }: Declarator, context: Context): string[] {
+  if (!range) return [name];
+  const bounds = boundsOf(range, context);
+  step(context, range.span, 4 * lengthOf(bounds));
+  return indicesOf(bounds)
+    .reverse()
+    .map((index) => name + index);
+}
+
 /** Puts the members of every enumeration within `syntax` into the scope. */
 export function declareEnumMembers(syntax: DataType, context: Context): void {
   if (syntax.kind === 'structType') for (const field of syntax.fields) declareEnumMembers(field.type, context);
   if (syntax.kind !== 'enumType') return;
   let previous: { value?: Expression; distance: number } = { distance: -1 };
   for (const member of syntax.members) {
-    const [range] = member.unpacked;
-    const bounds = range && boundsOf(range, context);
-    const names = bounds
-      ? Array.from(
-          { length: checkWidth(lengthOf(bounds), range.span) },
-          (_, index) => member.name + (bounds.left + index * Math.sign(bounds.right - bounds.left)),
-        )
-      : [member.name];
-    names.forEach((name, index) => {
+    namesOf(member, context).forEach((name, index) => {
       const own = (previous =
         member.value && index === 0
           ? { value: member.value, distance: 0 }
           : { ...previous, distance: previous.distance + 1 });
       context.scope.defineLazily(name, (): Constant => {
         const type = baseType(syntax, context);
-        const start = own.value ? constantFor(own.value, type, context).value : 0n;
-        return { kind: 'constant', type, value: truncate(start + BigInt(own.distance), type.width) };
+        const { value = 0n, unknown } = own.value ? constantFor(own.value, type, context) : {};
+        return { kind: 'constant', type, value: truncate(value + BigInt(own.distance), type.width), unknown };
       });
     });
   }

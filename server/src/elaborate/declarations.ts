@@ -1,18 +1,19 @@
 import { asSigned, ones, truncate } from '../circuit/bits';
-import { groupBy } from '../support/collections';
+import { entryOf, groupBy } from '../support/collections';
 import { SourceError } from '../support/diagnostics';
 import type { Declaration, Declarator, Item, Local } from '../syntax/ast';
 import { constantFor } from './constants';
-import { attempt, type Context, type ParameterValue, type Process } from './context';
+import { attempt, checkWidth, type Context, type ParameterValue, type Process } from './context';
 import { declareEnumMembers, resolveType, withDimensions } from './dataTypes';
 import { lowerAssigned } from './expressions';
 import { UNKNOWN_WIDTH } from './formula';
 import { importNames } from './packages';
 import { bitsToReal, realToBits, roundReal } from './reals';
-import { Scope, type Constant, type Signal } from './scope';
+import { Scope, type Constant, type Signal, type Symbol } from './scope';
 import { createSignal, temporarySignal } from './signals';
+import { simulationTypeOf } from './simulation';
 import { typeNamedBy } from './sizing';
-import { isReal, type Type } from './types';
+import { isReal, isUnpacked, type Type } from './types';
 
 /** Gives a parameter's value from outside, at the type that the module declares for it, if any. */
 export type Override = (type: Type | undefined) => ParameterValue;
@@ -21,6 +22,8 @@ interface Options {
   overrides?: ReadonlyMap<string, Override>;
   /** Variables are temporaries, and no hardware. */
   temporary?: boolean;
+  /** Variables that are already there from an earlier round of a loop. */
+  statics?: Process['statics'];
 }
 
 /** `generate … endgenerate` makes no scope. */
@@ -32,12 +35,17 @@ export function withoutRegions(items: readonly Item[]): Item[] {
 export function declareAll(
   items: readonly Item[],
   context: Context,
-  { overrides, temporary = false }: Options = {},
+  { overrides, temporary = false, statics }: Options = {},
 ): void {
   const { scope } = context;
   const signals: Signal['declarations'] = [];
   for (const item of items) {
     if (item.kind === 'subroutine') scope.define(item.name.name, { kind: 'subroutine', syntax: item, context });
+    if ((item.kind === 'import' || item.kind === 'skipped') && item.declares && !scope.has(item.declares))
+      scope.define(item.declares, {
+        kind: 'simulation',
+        construct: `'${item.declares}', which is for simulation only,`,
+      });
     if (item.kind === 'import') attempt(context, item.span, () => importNames(item, context));
     if (item.kind !== 'declaration' || item.role === 'genvar') continue;
     attempt(context, item.span, () => declareEnumMembers(item.type, context));
@@ -45,14 +53,27 @@ export function declareAll(
       const { name } = declarator;
       if (item.role === 'signal') signals.push({ declaration: item, declarator });
       else if (item.role === 'typedef')
-        scope.defineLazily(name, () => ({ kind: 'type', type: declaredType(item, declarator, context) }));
+        scope.defineLazily(
+          name,
+          () =>
+            forSimulation(item, declarator, context) ?? { kind: 'type', type: declaredType(item, declarator, context) },
+        );
       else scope.defineLazily(name, () => parameterValue(item, declarator, overrides?.get(name), context));
     }
   }
   for (const [name, declarations] of groupBy(signals, ({ declarator }) => declarator.name))
-    scope.defineLazily(name, () =>
-      declareSignal(declarations, temporary || declarations[0].declaration.automatic === true, context),
-    );
+    scope.defineLazily(name, () => {
+      const { declaration, declarator } = declarations[declarations.length - 1];
+      const isTemporary = temporary || declaration.automatic === true;
+      const declare = (): Signal => declareSignal(declarations, isTemporary, context);
+      const unreal = forSimulation(declaration, declarator, context);
+      return unreal ?? (statics && !isTemporary ? entryOf(statics, declarator, declare) : declare());
+    });
+}
+
+function forSimulation(declaration: Declaration, declarator: Declarator, context: Context): Symbol | undefined {
+  const construct = simulationTypeOf(declaration, declarator, context);
+  return construct === undefined ? undefined : { kind: 'simulation', construct };
 }
 
 function declaredType(declaration: Declaration, declarator: Declarator, context: Context): Type {
@@ -72,9 +93,13 @@ function declareSignal(declarations: Signal['declarations'], temporary: boolean,
   // A port's direction and its type may be declared apart, and either may have the range or `signed`.
   const types = declarations.map(({ declaration, declarator }) => declaredType(declaration, declarator, context));
   const widest = types.reduce((a, b) => (b.width > a.width ? b : a));
-  const type = second ? { ...widest, signed: types.some((each) => each.signed) } : widest;
+  const type = second && !isUnpacked(widest) ? { ...widest, signed: types.some((each) => each.signed) } : widest;
   if (!temporary) return createSignal(name, type, span, declarations, context);
-  return { ...temporarySignal(name, type, span, context), direction: directed[0]?.declaration.direction };
+  checkWidth(type.width, span);
+  const signal = temporarySignal(name, type, span, context);
+  signal.direction = directed[0]?.declaration.direction;
+  context.locals?.push(signal);
+  return signal;
 }
 
 function parameterValue(
@@ -142,7 +167,7 @@ export function withLocals(
     ...outer,
     scope: new Scope(outer.scope, outer.scope.prefix + (label === undefined ? '' : `${label}.`)),
   };
-  declareAll(locals, context, { temporary });
+  declareAll(locals, context, { temporary, statics: process.statics });
   for (const local of locals)
     for (const declarator of local.kind === 'declaration' && local.role === 'signal' ? local.declarators : []) {
       const signal = declarator.value && context.scope.own(declarator);

@@ -1,8 +1,8 @@
 import { assemble } from '../circuit/assemble';
-import { createNode } from '../circuit/build';
-import { fullName, type Circuit, type Instance, type Node } from '../circuit/circuit';
+import { fullName, type Circuit, type Instance } from '../circuit/circuit';
 import { untangle } from '../circuit/loops';
-import { distinct, unsupported, type Diagnostic } from '../support/diagnostics';
+import { distinct, SourceError, type Diagnostic } from '../support/diagnostics';
+import { contains } from '../support/source';
 import type { Unit } from '../syntax/ast';
 import { Bindings } from './bindings';
 import {
@@ -14,9 +14,13 @@ import {
   type ParameterValue,
 } from './context';
 import type { Override } from './declarations';
+import { reportUnusedDefparams } from './defparams';
 import { newDesign } from './design';
-import { openModule } from './modules';
-import { connect, drivenValue } from './nets';
+import { supplyInterfaces, type OuterInterface } from './interfaces';
+import { openModule, overridableParameters } from './modules';
+import { connect } from './nets';
+import { createPorts } from './ports';
+import { isTestBench } from './simulation';
 
 export interface Elaboration {
   unit: Unit;
@@ -27,6 +31,11 @@ export interface Elaboration {
   diagnostics: Diagnostic[];
   /** The top module's scope, in which its parameters can be looked up. */
   context: Context;
+  /**
+   * Set when the circuit stands for nothing worth timing: the module is a test bench, its default parameters are
+   * placeholders, or the design is past a limit.
+   */
+  unbuilt?: 'testBench' | 'needsParameters' | 'tooLarge';
 }
 
 export interface ElaborationOptions {
@@ -45,46 +54,70 @@ export function elaborate(
   const design = newDesign(library, top);
   const bindings = new Bindings();
   const overrides = new Map([...parameters].map(([name, value]): [string, Override] => [name, () => value]));
-  const { context, body } = openModule(unit, top, overrides, design, bindings);
-  body();
-  for (const work of design.beforeConnecting) work();
-  const { inputs, outputs } = createPorts(unit, context);
-  for (const signal of design.signals) connect(signal, design);
-  breakLoops(design);
+  const interfaces: OuterInterface[] = [];
+  const { context, body } = openModule(unit, top, overrides, design, bindings, (ports, inner) =>
+    supplyInterfaces(ports, interfaces, inner),
+  );
+  attempt(context, unit.name.span, () => {
+    body();
+    for (const each of interfaces) each.body();
+  });
+  for (const { span, work } of design.beforeConnecting) attempt(context, span, work);
+  const { inputs, outputs } = createPorts(unit, interfaces, context);
 
-  const pinned = design.signals.filter((signal) => signal.net.pin && !signal.memory).map((signal) => signal.net);
-  const circuit = assemble(top, inputs, outputs, [
-    ...design.kept,
-    ...pinned,
-    ...(keepUnused ? design.declaredRegisters : []),
-  ]);
-  for (const work of design.afterAssembling) work();
-  const diagnostics = distinct([...design.diagnostics, ...design.missingModules.values()]);
-  return { unit, circuit, bindings, instances: design.instances, diagnostics, context };
+  let circuit = assemble(top, [], [], []);
+  if (!design.budget.exhausted) {
+    reportUnusedDefparams(design);
+    for (const signal of design.signals) connect(signal, design);
+    breakLoops(design);
+    const pinned = design.signals.filter((signal) => signal.net.pin && !signal.memory).map((signal) => signal.net);
+    circuit = assemble(top, inputs, outputs, [
+      ...design.kept,
+      ...pinned,
+      ...(keepUnused ? design.declaredRegisters : []),
+    ]);
+    for (const work of design.afterAssembling) work();
+  }
+  return {
+    unit,
+    circuit,
+    bindings,
+    instances: design.instances,
+    context,
+    ...verdictOn(unit, parameters.size > 0, context),
+  };
 }
 
-function createPorts(unit: Unit, context: Context): { inputs: Node[]; outputs: Node[] } {
-  const inputs: Node[] = [];
-  const outputs: Node[] = [];
-  for (const port of unit.ports) {
-    if (!port) continue;
-    attempt(context, port.span, () => {
-      const signal = context.scope.own(port);
-      if (signal?.kind !== 'signal' || !signal.direction)
-        throw unsupported(port.span, `The port '${port.name}', which is not a plain name with a direction,`);
-      const { net, direction, name } = signal;
-      const output = (value: Node): void =>
-        void outputs.push(createNode('output', net.width, [value], net.site, { name }));
-      if (direction === 'output') return output(net);
-      const input = createNode('input', net.width, [], net.site, { name });
-      inputs.push(input);
-      if (direction === 'input') return void signal.drivers.unshift({ low: 0, node: input, span: signal.span });
-      // An inout reads the pad, where its own drivers meet those outside.
-      if (signal.drivers.length > 0) output(drivenValue(signal, context.design));
-      net.inputs = [input];
-    });
+function verdictOn(unit: Unit, hasOverrides: boolean, context: Context): Pick<Elaboration, 'diagnostics' | 'unbuilt'> {
+  const { design } = context;
+  if (isTestBench(unit)) return { diagnostics: [], unbuilt: 'testBench' };
+  const benches = [...new Set(design.instances.map((each) => each.unit))].filter(isTestBench);
+  const diagnostics = distinct([...design.diagnostics, ...design.missingModules.values()]).filter(
+    ({ span }) => !benches.some((bench) => contains(bench.span, span)),
+  );
+  const valueless = diagnostics.find(({ code }) => code === 'no-value');
+  if (valueless && contains(unit.span, valueless.span)) return { diagnostics: [valueless], unbuilt: 'needsParameters' };
+
+  const fault = hasOverrides ? undefined : diagnostics.find((each) => design.sizeFaults.has(each));
+  if (fault && hasPlaceholder(unit, context)) {
+    const message = `'${unit.name.name}' cannot be built with its default parameters, so it needs an instance that sets them.`;
+    const related = [{ span: fault.span, message: fault.message }];
+    return { diagnostics: [{ code: 'no-value', span: unit.name.span, message, related }], unbuilt: 'needsParameters' };
   }
-  return { inputs, outputs };
+  return { diagnostics, unbuilt: design.budget.exhausted ? 'tooLarge' : undefined };
+}
+
+/** Libraries write `parameter type T = logic` and `parameter WIDTH = 0` for what every instance has to set. */
+function hasPlaceholder(unit: Unit, { scope }: Context): boolean {
+  return overridableParameters(unit).some((parameter) => {
+    try {
+      const symbol = scope.own(parameter);
+      return symbol?.kind === 'type' ? symbol.type.width === 1 : symbol?.kind === 'constant' && symbol.value === 0n;
+    } catch (error) {
+      if (error instanceof SourceError) return true;
+      throw error;
+    }
+  });
 }
 
 /** Reports each combinational loop, and cuts it so that the rest can be timed. */

@@ -1,13 +1,13 @@
 import { SourceError } from '../support/diagnostics';
+import { LIMITS, pastLimit } from '../support/limits';
 import type { Assignment, Expression, GenerateBlock, GenerateFor, Item } from '../syntax/ast';
 import { constantFor, isTrue } from './constants';
 import { step, type Context } from './context';
 import { lower } from './expressions';
+import { foreseenCount } from './loops';
 import { matchesLabel, sizeForLabels } from './matching';
 import { Scope } from './scope';
 import { INTEGER } from './types';
-
-export const MAX_GENERATED_BLOCKS = 100_000;
 
 export type GenerateConstruct = Item & { kind: 'generateBlock' | 'generateIf' | 'generateCase' | 'generateFor' };
 
@@ -26,6 +26,7 @@ export function generatedBlocks(
   unnamed: string,
   context: Context,
 ): { block: GenerateBlock; scope: Scope }[] {
+  step(context, construct.span);
   if (construct.kind === 'generateFor') return unroll(construct, construct.body.label ?? unnamed, context);
   const block = chosenBlock(construct, context);
   if (!block) return [];
@@ -78,8 +79,9 @@ function unroll(loop: GenerateFor, name: string, context: Context): { block: Gen
     const scope = new Scope(context.scope, `${context.scope.prefix}${name}[${number}].`);
     scope.define(genvar, index);
     if (!isTrue(loop.condition, { ...context, scope })) break;
-    if (scopes.has(number) || scopes.size >= MAX_GENERATED_BLOCKS)
-      throw new SourceError('limit', loop.condition.span, `This loop makes more than ${MAX_GENERATED_BLOCKS} blocks.`);
+    const foreseen = scopes.size === 16 ? foreseenCount(loop, { ...context, scope }) : undefined;
+    if (scopes.has(number) || scopes.size + (foreseen ?? 1) > LIMITS.generatedBlocks)
+      throw pastLimit('generatedBlocks', loop.condition.span, 'This loop makes more than # blocks.');
     step(context, loop.span);
     scopes.set(number, scope);
     index = constantFor(nextValue(loop.steps[0]), INTEGER, { ...context, scope });

@@ -3,17 +3,22 @@ import { unsupported } from '../support/diagnostics';
 import type { Assignment, Declaration, Expression, Item } from '../syntax/ast';
 import { findAll, targetsOf } from '../syntax/walk';
 import { drive, writesOf } from './assignments';
-import { hasUnknownLiteral } from './constants';
+import { Repetition } from './budget';
 import { attempt, step, type Context } from './context';
 import { declareAll, withoutRegions, type Override } from './declarations';
+import { noteDefparams } from './defparams';
 import { lowerAssigned } from './expressions';
 import { elaborateGate } from './gates';
-import { generatedBlocks, isGenerateConstruct } from './generate';
-import { declareInstances, defparamsIn } from './instances';
+import { generatedBlocks, isGenerateConstruct, type GenerateConstruct } from './generate';
+import { declareInstances } from './instances';
+import { fillMemory } from './memories';
 import { standIn } from './opaque';
 import { elaborateProcess } from './processes';
 import { createSignal } from './signals';
+import { simulationOnlyValue } from './simulation';
+import { newProcess } from './subroutines';
 import { BIT } from './types';
+import { releasedBitsOf } from './unknowns';
 
 /** Builds the logic of a scope whose names are all declared. */
 export type Body = () => void;
@@ -26,27 +31,40 @@ export function declareBody(all: readonly Item[], context: Context, overrides?: 
   const items = withoutRegions(all);
   declareAll(items, context, { overrides });
   declareImplicitNets(items, context);
-  const defparams = defparamsIn(items, context);
-  const work: Body[] = [];
-  const instances = new Map(
-    items.flatMap((item) =>
-      item.kind === 'instantiation' ? [[item, declareInstances(item, defparams, context)] as const] : [],
-    ),
+  const instances = declareInstances(
+    items.filter((item) => item.kind === 'instantiation'),
+    context,
   );
-  let constructs = 0;
+  const generated = new Map<Item, Body>();
   for (const item of items) {
     context.bindings?.elaborated.add(item.span);
-    if (item.kind === 'instantiation') work.push(...(instances.get(item) ?? []));
-    else if (!isGenerateConstruct(item)) work.push(() => elaborateItem(item, context));
-    else {
-      const generate = (): void => {
-        for (const { block, scope } of generatedBlocks(item, `genblk${++constructs}`, context))
-          work.push(declareBody(block.items, { ...context, scope, itemScope: scope }));
-      };
-      if (!attempt(context, item.span, generate)) standInFor(item, context);
-    }
+    if (!isGenerateConstruct(item)) continue;
+    const unnamed = `genblk${generated.size + 1}`;
+    generated.set(item, () => standInFor(item, context));
+    attempt(context, item.span, () => generated.set(item, declareGenerated(item, unnamed, context)));
   }
-  return () => work.forEach((each) => each());
+  noteDefparams(items, context);
+  return () => {
+    for (const item of items) {
+      if (context.design.budget.exhausted) return;
+      if (item.kind === 'instantiation') for (const body of instances.get(item) ?? []) body();
+      else if (isGenerateConstruct(item)) generated.get(item)?.();
+      else elaborateItem(item, context);
+    }
+  };
+}
+
+function declareGenerated(construct: GenerateConstruct, unnamed: string, context: Context): Body {
+  const { budget } = context.design;
+  const blocks = generatedBlocks(construct, unnamed, context);
+  const [declaring, building] = [new Repetition(blocks.length), new Repetition(blocks.length)];
+  const bodies = blocks.map(({ block, scope }) =>
+    budget.round(declaring, () => {
+      step(context, block.span, 1 + block.items.length);
+      return declareBody(block.items, { ...context, scope, itemScope: scope });
+    }),
+  );
+  return () => bodies.forEach((body) => budget.round(building, body));
 }
 
 /** A name that first appears on the left of an `assign`, or as a terminal, is a one-bit wire. */
@@ -107,19 +125,24 @@ function initialisersOf({ declarators, direction }: Declaration, context: Contex
   });
 }
 
-function initialise({ netType, type }: Declaration, assignment: Assignment, context: Context): void {
+function initialise({ netType }: Declaration, assignment: Assignment, context: Context): void {
   if (netType) return assignContinuously(assignment, context);
-  if (type.kind === 'builtinType' && ['string', 'event', 'chandle'].includes(type.keyword ?? '')) return;
   const signal = assignment.target.kind === 'name' ? context.scope.own(assignment.target) : undefined;
   if (signal?.kind !== 'signal') return;
-  const { value } = lowerAssigned(assignment.value, signal.type, context);
-  if (value === undefined)
-    throw unsupported(assignment.span, `An initial value of '${signal.name}' that is not constant`);
-  signal.initial = { value, known: ones(signal.type.width) };
+  if (signal.memory) return fillMemory(signal, signal.memory, assignment.value, context);
+  const { width } = signal.type;
+  const { value } = lowerAssigned(assignment.value, signal.type, { ...context, process: newProcess('initial') });
+  if (value !== undefined) return void (signal.initial = { value, known: ones(width) });
+  // `logic unused = ^spare;` only quietens a linter.
+  const fault = unsupported(assignment.span, `An initial value of '${signal.name}' that is not constant`);
+  const node = simulationOnlyValue(width, fault, context);
+  signal.drivers.push({ low: 0, node, span: assignment.span, tristate: true });
 }
 
-function assignContinuously(assignment: Assignment, context: Context): void {
-  const tristate = hasUnknownLiteral(assignment.value, 'z');
-  for (const write of writesOf(assignment.target, assignment.value, context))
-    drive(write, context, tristate, assignment);
+function assignContinuously(statement: Assignment, context: Context): void {
+  const { zUses } = context.design;
+  for (const write of writesOf(statement.target, statement.value, context)) {
+    const released = context.design.zUses === zUses ? undefined : releasedBitsOf(write.node);
+    drive(write, context, { tristate: released !== undefined, released, statement });
+  }
 }

@@ -26,16 +26,24 @@ function commentsOn({ span }: Declaration): string[] {
   return text.match(/\/\/.*|\/\*[\s\S]*?\*\//g) ?? [];
 }
 
+const notesCache = new WeakMap<Declaration, string>();
+
+/** One declaration may have thousands of names, and as many instances. */
+function notesOn(declaration: Declaration): string {
+  let notes = notesCache.get(declaration);
+  if (notes === undefined) {
+    const comments = commentsOn(declaration).filter((each) => DIRECTIVE.test(each));
+    notesCache.set(declaration, (notes = [declaration.attributes ?? '', ...comments].join(' ')));
+  }
+  return notes;
+}
+
 /** Why the author wants a signal left alone; false if they release it; undefined if they say nothing. */
 export function pinFrom(
   declarations: { declaration: Declaration; declarator: Declarator }[],
 ): string | false | undefined {
-  const notes = declarations
-    .flatMap(({ declaration }) => [
-      declaration.attributes ?? '',
-      ...commentsOn(declaration).filter((each) => DIRECTIVE.test(each)),
-    ])
-    .join(' ');
+  const notes = declarations.reduce((all, { declaration }) => all + notesOn(declaration), '');
+  if (notes === '') return undefined;
   const own = OWN_MARK.exec(notes)?.[1].toLowerCase();
   const mark = own === 'off' ? 'retime = "off"' : (MARK.exec(notes) ?? NO_RETIMING.exec(notes))?.[1];
   if (mark) return `it is marked ${mark}`;

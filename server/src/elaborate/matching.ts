@@ -1,11 +1,12 @@
 import { constant, logical, operation, resize, slice } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
+import { unsupported } from '../support/diagnostics';
 import type { Expression } from '../syntax/ast';
-import { unknownBitsOf } from './constants';
-import { siteAt, type Context } from './context';
+import { siteAt, step, type Context } from './context';
 import { lower, lowerSelf } from './expressions';
 import { typeOf } from './sizing';
 import { commonType, isUnpacked, wordTypeOf, type Size } from './types';
+import { unknownBitsOf } from './unknowns';
 
 /** Which bits of a label match anything. */
 export type Wildcards = 'none' | 'z' | 'xz';
@@ -49,6 +50,7 @@ export function matchesLabel(
   if (isUnpacked(type)) {
     const { width } = wordTypeOf(type);
     const all = lowerSelf(label, context);
+    step(context, label.span, (4 * type.width) / width);
     const elements = Array.from({ length: type.width / width }, (_, index) => slice(all, index * width, width, site));
     return logical(
       'or',
@@ -57,10 +59,17 @@ export function matchesLabel(
     );
   }
 
-  const { xBits, zBits } = unknownBitsOf(label, size.width, context);
+  const { zUses } = context.design;
+  const pattern = lower(label, size, context);
+  // A z in a label drives nothing.
+  context.design.zUses = zUses;
+  const { xBits = 0n, zBits = 0n, blurred } = unknownBitsOf(pattern) ?? {};
+  if (blurred) throw unsupported(label.span, 'Computing with x or z bits in a pattern');
   const ignored = { none: 0n, z: zBits, xz: xBits | zBits }[wildcards];
   if ((xBits | zBits) !== ignored) return constant(0n, 1, site);
   const cared = (value: Node): Node =>
-    ignored === 0n ? value : operation('and', size.width, [value, constant(~ignored, size.width, site)], site);
-  return compare('equal', cared(selector), cared(lower(label, size, context)));
+    value.value !== undefined
+      ? constant(value.value & ~ignored, size.width, site)
+      : operation('and', size.width, [value, constant(~ignored, size.width, site)], site);
+  return ignored === 0n ? compare('equal', selector, pattern) : compare('equal', cared(selector), cared(pattern));
 }

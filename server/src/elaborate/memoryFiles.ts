@@ -4,8 +4,9 @@ import { SourceError, unsupported } from '../support/diagnostics';
 import type { SystemCall } from '../syntax/ast';
 import { constantFor, integerOf, textFrom } from './constants';
 import { siteAt, type Context, type Process } from './context';
+import { wordAt } from './memories';
 import { symbolOf } from './names';
-import { arrayShapeOf, isUnpacked, wordTypeOf } from './types';
+import { arrayShapeOf, isUnpacked, lengthOf, wordTypeOf } from './types';
 
 /** `$readmemh` and `$readmemb` (IEEE 1364-2005, 17.2.9). */
 export function loadMemory(call: SystemCall, process: Process, context: Context): void {
@@ -26,9 +27,12 @@ export function loadMemory(call: SystemCall, process: Process, context: Context)
   const words = signal.type.width / width;
   const { left, right } = arrayShapeOf(signal.type);
   const first = Math.min(left, right);
-  let address = startSyntax ? integerOf(startSyntax, context) : first;
-  const end = endSyntax && integerOf(endSyntax, context);
-  const direction = end !== undefined && end < address ? -1 : 1;
+  const wordsPerIndex = words / lengthOf({ left, right });
+  // An address counts along the first dimension.
+  const wordOf = (address: number): number => (address - first) * wordsPerIndex;
+  let next = startSyntax ? wordOf(integerOf(startSyntax, context)) : 0;
+  const end = endSyntax && wordOf(integerOf(endSyntax, context)) + wordsPerIndex - 1;
+  const direction = end !== undefined && end < next ? -1 : 1;
   for (const [item] of file.text.replace(/\/\/.*|\/\*[\s\S]*?\*\//g, ' ').matchAll(/\S+/g)) {
     const digits = item.replaceAll('_', '').replace(/[xz?]/gi, '0');
     const isHex = call.name === '$readmemh' || item.startsWith('@');
@@ -39,19 +43,19 @@ export function loadMemory(call: SystemCall, process: Process, context: Context)
         `'${name}' holds '${item.slice(0, 20)}', which is not a number.`,
       );
     if (item.startsWith('@')) {
-      address = parseInt(digits.slice(1), 16);
+      next = wordOf(parseInt(digits.slice(1), 16));
       continue;
     }
-    if (end !== undefined && (address - end) * direction > 0) break;
-    const [word, value] = [address - first, truncate(BigInt((isHex ? '0x' : '0b') + digits), width)];
-    address += direction;
+    if (end !== undefined && (next - end) * direction > 0) break;
+    const [word, value] = [next, truncate(BigInt((isHex ? '0x' : '0b') + digits), width)];
+    next += direction;
     if (word < 0 || word >= words) continue;
     if (signal.memory) signal.memory.memory?.initial.set(word, value);
     else
       process.variables.write(
         signal,
         'blocking',
-        (left >= right ? word : words - 1 - word) * width,
+        wordAt(signal.type, word) * width,
         constant(value, width, siteAt(context, call.span)),
       );
   }

@@ -1,44 +1,50 @@
 import type { Instance } from '../circuit/circuit';
-import type { Declarator, Unit } from '../syntax/ast';
+import type { Declarator, Item, Unit } from '../syntax/ast';
 import type { Bindings } from './bindings';
 import type { Context, Design, ParameterValue } from './context';
 import { withoutRegions, type Override } from './declarations';
-import { outermostContext } from './design';
+import { fileScopeOf, outermostContext } from './design';
+import { interfacePortsOf, type InterfacePort } from './interfaces';
 import { declareBody, type Body } from './items';
 import { Scope } from './scope';
 
+const parametersIn = (items: Item[]): Declarator[] =>
+  items.flatMap((item) => (item.kind === 'declaration' && item.role === 'parameter' ? item.declarators : []));
+
 /** The parameters that an instance can set, in order. With a parameter list, those in the body are local. */
 export function overridableParameters(unit: Unit): Declarator[] {
-  const candidates = unit.hasParameterList ? unit.header : withoutRegions(unit.items);
-  return candidates.flatMap((item) =>
-    item.kind === 'declaration' && item.role === 'parameter' ? item.declarators : [],
-  );
+  return parametersIn(unit.hasParameterList ? unit.header : withoutRegions(unit.items));
 }
 
-/** Declares one instance of `unit`. `prepare` may add to its scope before anything in it is evaluated. */
+/** Many tools let an instance set a `parameter` of the body all the same, and code relies on it. */
+export function toleratedParameters(unit: Unit): Declarator[] {
+  return parametersIn([...unit.header, ...withoutRegions(unit.items)]);
+}
+
+/** Declares one instance of `unit`. `bind` says what its interface ports stand for. */
 export function openModule(
   unit: Unit,
   instance: Instance,
   overrides: ReadonlyMap<string, Override>,
   design: Design,
   bindings?: Bindings,
-  prepare?: (context: Context) => ReadonlySet<string>,
+  bind?: (ports: InterfacePort[], context: Context) => void,
 ): { context: Context; body: Body } {
-  const scope = new Scope(design.sharedScope, '');
+  const scope = new Scope(fileScopeOf(unit, instance, design), '');
   const context = outermostContext(design, instance, unit, scope, bindings);
   const given = new Map<string, ParameterValue>();
   design.instances.push({ instance, unit, overrides: given, scope });
-  const recorded = new Map(
-    [...overrides].map(([name, override]): [string, Override] => [
-      name,
-      (type) => {
-        const value = override(type);
-        given.set(name, value);
-        return value;
-      },
-    ]),
+  const recorded = new Map<string, Override>();
+  for (const [name, override] of overrides)
+    recorded.set(name, (type) => {
+      const value = override(type);
+      given.set(name, value);
+      return value;
+    });
+  const interfaces = interfacePortsOf(unit, context);
+  if (interfaces.length > 0) bind?.(interfaces, context);
+  const items = [...unit.header, ...unit.portDeclarations, ...unit.items].filter(
+    (item) => !interfaces.some(({ declaration }) => declaration === item),
   );
-  const taken = prepare?.(context);
-  const ports = unit.portDeclarations.filter(({ declarators }) => !taken?.has(declarators[0].name));
-  return { context, body: declareBody([...unit.header, ...ports, ...unit.items], context, recorded) };
+  return { context, body: declareBody(items, context, recorded) };
 }

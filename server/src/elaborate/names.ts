@@ -2,18 +2,24 @@ import { SourceError, unsupported } from '../support/diagnostics';
 import { textOf } from '../support/source';
 import type { Expression, Name } from '../syntax/ast';
 import { integerOf } from './constants';
-import type { Context } from './context';
-import { packageScope } from './packages';
+import { SizeFault, type Context } from './context';
+import { memberOf } from './packages';
 import type { Symbol } from './scope';
 
 export function lookup(name: Name, context: Context): Symbol {
-  const owner =
+  const symbol =
     name.package === undefined
-      ? context.scope.ownerOf(name.name)
-      : packageScope({ name: name.package, span: name.span }, context);
+      ? inScope(name, context)
+      : memberOf({ name: name.package, span: name.span }, name, context);
+  if (symbol.kind === 'simulation') throw unsupported(name.span, symbol.construct);
+  return symbol;
+}
+
+function inScope(name: Name, { scope, itemScope, design }: Context): Symbol {
+  const owner = scope.ownerOf(name.name);
   const symbol = owner?.own(name);
-  if (!owner || !symbol) throw new SourceError('undeclared', name.span, `'${name.name}' is not declared.`);
-  if (name.package === undefined && owner !== context.itemScope.ownerOf(name.name)) context.design.localUses++;
+  if (!symbol) throw scope.gapAround() ?? new SourceError('undeclared', name.span, `'${name.name}' is not declared.`);
+  if (owner !== itemScope && owner !== itemScope.ownerOf(name.name)) design.localUses++;
   return symbol;
 }
 
@@ -28,22 +34,29 @@ export function symbolOf(expression: Expression, context: Context): Symbol | und
     base.package === undefined &&
     !context.scope.ownerOf(base.name)
   )
-    throw unsupported(expression.span, `The upward hierarchical reference '${textOf(expression.span)}'`);
+    throw (
+      context.scope.gapAround() ??
+      unsupported(expression.span, `The upward hierarchical reference '${textOf(expression.span)}'`)
+    );
   const outer = symbolOf(base, context);
   if (outer?.kind === 'scope' && expression.kind === 'member') {
     const symbol = outer.scope.own(expression.member);
     if (!symbol)
-      throw new SourceError(
-        'undeclared',
-        expression.member.span,
-        `'${textOf(base.span)}' has no '${expression.member.name}'.`,
+      throw (
+        outer.scope.gapAround() ??
+        new SizeFault(
+          'undeclared',
+          expression.member.span,
+          `'${textOf(base.span)}' has no '${expression.member.name}'.`,
+        )
       );
+    if (symbol.kind === 'simulation') throw unsupported(expression.span, symbol.construct);
     return symbol;
   }
   if (outer?.kind === 'scopes' && expression.kind === 'index') {
     const index = integerOf(expression.index, context);
     const scope = outer.scopes.get(index);
-    if (!scope) throw new SourceError('invalid', expression.span, `'${textOf(base.span)}' has no element ${index}.`);
+    if (!scope) throw new SizeFault('invalid', expression.span, `'${textOf(base.span)}' has no element ${index}.`);
     return { kind: 'scope', scope };
   }
   return undefined;

@@ -1,10 +1,12 @@
+import { bitsOf } from '../circuit/bits';
 import { createNode, slice } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
 import { SourceError } from '../support/diagnostics';
 import type { Span } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../syntax/walk';
-import { siteAt, type Context } from './context';
+import { siteAt, step, type Context } from './context';
+import { lowerSelf } from './expressions';
 import { fixedPartOf, isSignal, placeOf, readSettled } from './places';
 import type { Signal } from './scope';
 
@@ -14,57 +16,103 @@ interface Bits {
   width: number;
 }
 
-/** The bits that a name or a select certainly stays within; undefined if it is no signal, or cannot be read. */
-function bitsNamedBy(expression: Expression, context: Context): Bits | undefined {
-  for (const candidate of new Set([expression, rootOf(expression)])) {
-    try {
-      if (rootOf(candidate).kind !== 'name') return undefined;
-      const { root, steps } = placeOf(candidate, context);
-      return isSignal(root) && !root.memory ? { signal: root, ...fixedPartOf(steps, root.type.width) } : undefined;
-    } catch (error) {
-      if (!(error instanceof SourceError)) throw error;
-    }
+/** The fault that made a stand-in necessary has been reported; those that follow from it are not. */
+function quietly<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SourceError && error.diagnostic.code !== 'limit') return undefined;
+    throw error;
   }
-  return undefined;
 }
 
-function isDriven({ signal, low, width }: Bits): boolean {
-  return (
-    signal.direction === 'input' ||
-    signal.drivers.some(
-      (driver) => !driver.tristate && driver.low < low + width && low < driver.low + driver.node.width,
-    )
-  );
+/** The bits that a name or a select certainly stays within; undefined if it is no signal, or cannot be read. */
+function bitsNamedBy(expression: Expression, context: Context): Bits | undefined {
+  if (rootOf(expression).kind !== 'name') return undefined;
+  const place = quietly(() => placeOf(expression, { ...context, bindings: undefined }));
+  if (!place) return 'base' in expression ? bitsNamedBy(expression.base, context) : undefined;
+  const { root, steps } = place;
+  return isSignal(root) ? { signal: root, ...fixedPartOf(steps, root.type.width) } : undefined;
+}
+
+function driversOf({ signal, low, width }: Bits, context: Context): Signal['drivers'] {
+  step(context, signal.span, signal.drivers.length >> 6);
+  return signal.drivers.filter((driver) => driver.low < low + width && low < driver.low + driver.node.width);
+}
+
+function driveUnknown({ signal, low, width }: Bits, span: Span, context: Context, cell?: string): void {
+  if (signal.memory?.memory) signal.memory.memory.contentsUnknown = true;
+  if (signal.memory) return;
+  const site = siteAt(context, span);
+  const node = createNode('opaque', signal.type.width, [], site, { name: signal.name, cell });
+  signal.drivers.push({ low, node: slice(node, low, width, site), span, tristate: true });
+}
+
+function mentionedIn(syntax: object, context: Context): Set<Signal> {
+  const names = [...findAll(syntax, 'name'), ...findAll(syntax, 'member')];
+  return new Set(names.flatMap((each) => bitsNamedBy(each, context)?.signal ?? []));
+}
+
+function readWhole(signal: Signal, box: Node, context: Context): Node {
+  return signal.memory ?? readSettled(signal, 0, signal.type.width, box.site, context);
+}
+
+function newBox(name: string, span: Span, context: Context, cell?: string): Node {
+  const box = createNode('opaque', 1, [], siteAt(context, span), { name, cell });
+  context.design.kept.push(box);
+  return box;
 }
 
 /**
- * Stands in for logic that is not known: a missing module, or a construct that is not supported. Paths end at what it
- * reads, and start at what it drives. It drives those of `mayDrive` that nothing else does.
+ * Stands in for a construct that could not be built. Paths end at what it mentions, and start at what it drives:
+ * those of `mayDrive` that nothing else does.
  */
-export function standIn(
-  name: string,
-  span: Span,
-  syntax: object,
-  mayDrive: Expression[],
-  context: Context,
-  cell?: string,
-): void {
-  const { design } = context;
-  const site = siteAt(context, span);
-  const box: Node = createNode('opaque', 1, [], site, { name, cell });
-  design.kept.push(box);
-  design.beforeConnecting.push(() => {
-    const driven = mayDrive
-      .flatMap(targetsOf)
-      .flatMap((target) => bitsNamedBy(target, context) ?? [])
-      .filter((bits) => !isDriven(bits));
-    for (const { signal, low, width } of driven) {
-      const node = createNode('opaque', signal.type.width, [], site, { name: signal.name, cell });
-      signal.drivers.push({ low, node: slice(node, low, width, site), span, tristate: true });
-    }
-    const mentioned = new Set(findAll(syntax, 'name').map((each) => bitsNamedBy(each, context)?.signal));
-    for (const signal of mentioned)
-      if (signal && !driven.some((bits) => bits.signal === signal && bits.width === signal.type.width))
-        box.inputs.push(readSettled(signal, 0, signal.type.width, site, context));
+export function standIn(name: string, span: Span, syntax: object, mayDrive: Expression[], context: Context): void {
+  const box = newBox(name, span, context);
+  context.design.beforeConnecting.push({
+    span,
+    work: () => {
+      const driven = new Set<Signal>();
+      for (const bits of mayDrive.flatMap(targetsOf).flatMap((target) => bitsNamedBy(target, context) ?? [])) {
+        const { signal, width } = bits;
+        const drivers = driversOf(bits, context);
+        if (signal.direction === 'input' || drivers.some((each) => !each.tristate || each.span === span)) continue;
+        driveUnknown(bits, span, context);
+        if (width === signal.type.width && drivers.length === 0 && !signal.memory) driven.add(signal);
+      }
+      for (const signal of mentionedIn(syntax, context))
+        if (!driven.has(signal)) box.inputs.push(readWhole(signal, box, context));
+    },
   });
+}
+
+/** One port of a module whose insides are not known. Without a direction, it drives what nothing else does. */
+export interface Terminal {
+  value: Expression;
+  direction?: 'input' | 'output' | 'inout';
+}
+
+/** Stands in for an instance of `cell`. Paths end at its inputs, and start at its outputs. */
+export function blackBox(name: string, span: Span, cell: string, terminals: Terminal[], context: Context): void {
+  const box = newBox(name, span, context, cell);
+  const connect = ({ value, direction }: Terminal): void => {
+    const parts = direction === 'input' ? [] : targetsOf(value).map((target) => bitsNamedBy(target, context));
+    const mayBeOutput = (bits: Bits): boolean =>
+      bits.signal.direction !== 'input' &&
+      !bits.signal.memory &&
+      (bits.signal.declarations.some(({ declaration }) => declaration.netType) ||
+        bitsOf(bits.signal.initial.known, bits.low, bits.width) === 0n) &&
+      driversOf(bits, context).every((driver) => driver.released);
+    const outputs = parts.filter((bits): bits is Bits => bits !== undefined && (!!direction || mayBeOutput(bits)));
+    const isShared = (bits: Bits): boolean => driversOf(bits, context).length > 0;
+    const isRead = direction ? direction !== 'output' : outputs.length < parts.length || outputs.some(isShared);
+    for (const bits of outputs) driveUnknown(bits, span, context, cell);
+    if (!isRead) return;
+    const node = quietly(() => lowerSelf(value, context));
+    if (node) box.inputs.push(...(node.width > 0 ? [node] : []));
+    else for (const signal of mentionedIn(value, context)) box.inputs.push(readWhole(signal, box, context));
+  };
+  for (const terminal of terminals)
+    if (terminal.direction) connect(terminal);
+    else context.design.beforeConnecting.push({ span, work: () => connect(terminal) });
 }

@@ -2,29 +2,51 @@ import { SourceError } from '../support/diagnostics';
 import type { Identifier, Import } from '../syntax/ast';
 import type { Context } from './context';
 import { declareAll } from './declarations';
-import { outermostContext } from './design';
+import { fileScopeOf, outermostContext } from './design';
 import { Scope } from './scope';
 
 export function packageScope({ name, span }: Identifier, context: Context): Scope {
   const { design } = context;
   const unit = design.library.findUnit(name, span.file);
-  if (unit?.kind !== 'package') throw new SourceError('undeclared', span, `Cannot find the package '${name}'.`);
+  if (unit?.kind !== 'package') throw new SourceError('missing-package', span, `Cannot find the package '${name}'.`);
   let scope = design.packages.get(unit);
   if (!scope) {
-    design.packages.set(unit, (scope = new Scope(design.sharedScope, `${name}::`)));
+    const outer = fileScopeOf(unit, context.instance, design);
+    design.packages.set(unit, (scope = new Scope(outer, `${name}::`)));
+    if (unit.broken) scope.gap = new SourceError('missing-package', span, `The package '${name}' has a syntax error.`);
     declareAll(unit.items, outermostContext(design, context.instance, unit, scope));
   }
   return scope;
 }
 
-export function importNames({ names }: Import, context: Context): void {
+export function importNames({ names, exports }: Import, context: Context): void {
+  const { scope } = context;
+  if (exports) scope.exportsImports = true;
   for (const { package: source, name } of names) {
-    if (name === undefined) context.scope.importAll(packageScope(source, context));
+    if (name !== undefined) scope.defineLazily(name, () => memberOf(source, { name, span: source.span }, context));
     else
-      context.scope.defineLazily(name, () => {
-        const symbol = packageScope(source, context).own({ name, span: source.span });
-        if (!symbol) throw new SourceError('undeclared', source.span, `The package '${source.name}' has no '${name}'.`);
-        return symbol;
-      });
+      try {
+        const imported = packageScope(source, context);
+        scope.importAll(imported);
+        scope.gap ??= imported.gap;
+      } catch (error) {
+        if (!(error instanceof SourceError)) throw error;
+        // It is reported with the first name that is not found; a package that nothing needs is not missed.
+        scope.gap ??= error;
+      }
   }
+}
+
+export function memberOf(
+  source: Identifier,
+  member: Identifier,
+  context: Context,
+): NonNullable<ReturnType<Scope['own']>> {
+  const scope = packageScope(source, context);
+  const symbol = scope.exporterOf(member.name)?.own(member);
+  if (symbol) return symbol;
+  throw (
+    scope.gapAround() ??
+    new SourceError('undeclared', member.span, `The package '${source.name}' has no '${member.name}'.`)
+  );
 }

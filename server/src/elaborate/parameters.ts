@@ -10,7 +10,7 @@ import { overridableParameters } from './modules';
 import { bitsToReal } from './reals';
 import type { Constant } from './scope';
 import { typeNamedBy } from './sizing';
-import { isReal, isUnpacked, type Type } from './types';
+import { describeType, isReal, isUnpacked } from './types';
 
 const NO_LIBRARY: Library = { findUnit: () => undefined, sharedItems: () => [], findData: () => undefined };
 
@@ -61,21 +61,6 @@ const numberOf = ({ type, value }: Constant): bigint => (type.signed ? asSigned(
 function isText({ isString, type, value }: Constant): boolean {
   const text = textFrom(value);
   return isString === true && !type.signed && Math.max(1, text.length) * 8 === type.width && /^[ -~]*$/.test(text);
-}
-
-function describeType(type: Type): string {
-  if (isReal(type)) return 'real';
-  let { shape, signed } = type;
-  let dimensions = '';
-  for (; shape.kind === 'array'; shape = shape.element.shape) {
-    dimensions += `${shape.unpacked ? '$' : ''}[${shape.left}:${shape.right}]`;
-    signed ||= shape.element.signed;
-  }
-  const fields = shape.kind === 'struct' ? shape.fields : [];
-  const isUnion = fields.length > 1 && fields.every(({ low }) => low === 0);
-  const members = fields.map((field) => `${describeType(field.type)} ${field.name};`).join(' ');
-  const base = fields.length > 0 ? `${isUnion ? 'union' : 'struct'} { ${members} }` : 'logic';
-  return [base, signed ? 'signed' : '', dimensions].filter(Boolean).join(' ');
 }
 
 /** The values of the top module's overridable parameters, in order. One that has a fault is left out. */

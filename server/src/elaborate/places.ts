@@ -1,17 +1,18 @@
-import { asSigned, ceilLog2 } from '../circuit/bits';
+import { asSigned, bitsOf, ceilLog2, ones } from '../circuit/bits';
 import { constant, createNode, logical, operation, resize, slice } from '../circuit/build';
 import type { Node, Site } from '../circuit/circuit';
 import { SourceError, unsupported } from '../support/diagnostics';
 import { textOf } from '../support/source';
 import type { Expression, Index, PartSelect } from '../syntax/ast';
-import { integerOf } from './constants';
-import { checkWidth, operatorSite, siteAt, type Context } from './context';
+import { boundOf } from './constants';
+import { checkWidth, operatorSite, siteAt, step, type Context } from './context';
 import { lowerSelf } from './expressions';
+import { readMemory } from './memories';
 import { symbolOf } from './names';
 import type { Signal } from './scope';
 import { fieldOf, selectedType, typeOf } from './sizing';
 import { arrayShapeOf, isUnpacked, lengthOf, wordTypeOf, type ArrayShape, type Type } from './types';
-import { buildAll, within, type Before } from './variables';
+import { buildAll, type Before } from './variables';
 
 /** Takes `width` bits from bit `offset + stride * index` of what came before. */
 export interface Step {
@@ -46,7 +47,7 @@ export function placeOf(syntax: Expression, context: Context): Place {
   });
   if (symbol?.kind === 'signal') return whole(symbol, symbol.type);
   if (symbol?.kind === 'constant')
-    return whole(constant(symbol.value, symbol.type.width, siteAt(context, syntax.span)), symbol.type);
+    return whole(constant(symbol.value, symbol.type.width, siteAt(context, syntax.span), symbol.unknown), symbol.type);
   if (symbol) throw new SourceError('invalid', syntax.span, `'${textOf(syntax.span)}' has no value.`);
   if (syntax.kind !== 'member' && syntax.kind !== 'index' && syntax.kind !== 'partSelect')
     return whole(lowerSelf(syntax, context), typeOf(syntax, context));
@@ -62,11 +63,11 @@ export function placeOf(syntax: Expression, context: Context): Place {
       address: [...base.address, { ...indexOf(syntax.index, context), shape: arrayShapeOf(base.type) }],
     };
   }
-  const step =
+  const next =
     syntax.kind === 'member'
       ? { offset: fieldOf(base.type, syntax).low, width: type.width }
       : stepOf(base.type, syntax, type.width, context);
-  return { ...base, syntax, type, steps: withStep(base.steps, step) };
+  return { ...base, syntax, type, steps: withStep(base.steps, next) };
 }
 
 function indexOf(syntax: Expression, context: Context): { index: Node; signed: boolean } {
@@ -82,7 +83,7 @@ function stepOf(base: Type, select: Index | PartSelect, width: number, context: 
   const { left, right, element } = arrayShapeOf(base);
   const stride = left >= right ? element.width : -element.width;
   if (select.kind === 'partSelect' && select.mode === ':') {
-    const ends = [select.left, select.right].map((end) => (integerOf(end, context) - right) * stride);
+    const ends = [select.left, select.right].map((end) => (boundOf(end, context) - right) * stride);
     return { offset: Math.min(...ends), width };
   }
   // The index names one end of the part; the other end may be the less significant.
@@ -98,10 +99,10 @@ function stepOf(base: Type, select: Index | PartSelect, width: number, context: 
   return { offset, width, dynamic: { ...index, stride, site: operatorSite(context, select.span, '[]', at) } };
 }
 
-function withStep(steps: Step[], step: Step): Step[] {
+function withStep(steps: Step[], next: Step): Step[] {
   const last = steps.at(-1);
-  const joins = last && !last.dynamic && !step.dynamic && step.offset >= 0 && step.offset + step.width <= last.width;
-  return joins ? [...steps.slice(0, -1), { offset: last.offset + step.offset, width: step.width }] : [...steps, step];
+  const joins = last && !last.dynamic && !next.dynamic && next.offset >= 0 && next.offset + next.width <= last.width;
+  return joins ? [...steps.slice(0, -1), { offset: last.offset + next.offset, width: next.width }] : [...steps, next];
 }
 
 export function takeStep(value: Node, { offset, width, dynamic }: Step, site: Site): Node {
@@ -126,14 +127,14 @@ export function readPlace(place: Place, context: Context): Node {
   const site = siteAt(context, place.syntax.span);
   const take = (value: Node, steps: Step[]): Node => steps.reduce((outer, step) => takeStep(outer, step, site), value);
   if (!isSignal(root)) return take(root, place.steps);
-  if (root.memory) {
-    const address = addressOf(place, context);
-    const at = operatorSite(context, place.syntax.span, `${root.name}[]`, place.rootSyntax.span);
-    return take(createNode('memoryRead', root.memory.width, [root.memory, address], at), place.steps);
-  }
-  const { low, width, rest } = fixedPartOf(place.steps, checkWidth(root.type.width, place.syntax.span));
-  const segments = within(context.process?.variables.segmentsOf(root, 'blocking') ?? [], low, width);
-  if (!root.temporary && segments.every(({ choice }) => choice.kind === 'hold'))
+  if (root.memory) return take(readMemory(place, root, root.memory, context), place.steps);
+  const { low, width, rest } = fixedPartOf(place.steps, root.type.width);
+  checkWidth(width, place.syntax.span);
+  const { process } = context;
+  const segments = process?.variables.segmentsOf(root, 'blocking', low, width) ?? [];
+  step(context, site.span, segments.length >> 2);
+  const isInitialised = process?.kind === 'initial' && root.initial.known !== 0n;
+  if (!root.temporary && !isInitialised && segments.every(({ choice }) => choice.kind === 'hold'))
     return take(readSettled(root, low, width, site, context, place.rootSyntax), rest);
 
   context.design.localUses++;
@@ -142,13 +143,16 @@ export function readPlace(place: Place, context: Context): Node {
   const named =
     value.value === undefined
       ? createNode('wire', width, [value], siteAt(context, place.rootSyntax.span), { name: root.name })
-      : constant(value.value, width, site);
+      : constant(value.value, width, site, value.unknown);
   return take(named, rest);
 }
 
 export function valueBefore(signal: Signal, site: Site, context: Context): Before {
+  const { temporary, initial } = signal;
   return (low, width) =>
-    signal.temporary ? constant(0n, width, site) : readSettled(signal, low, width, site, context);
+    temporary || (context.process?.kind === 'initial' && bitsOf(initial.known, low, width) === ones(width))
+      ? constant(bitsOf(initial.value, low, width), width, site)
+      : readSettled(signal, low, width, site, context);
 }
 
 /** Reads what all of a signal's drivers give it. `syntax` is the name, where the text has one. */
@@ -178,7 +182,9 @@ export function addressOf({ address, type, steps, syntax, root }: Place, context
   if (address.length === 1 && !only.signed && Math.min(only.shape.left, only.shape.right) === 0) return only.index;
 
   const words = isSignal(root) ? root.type.width / wordTypeOf(root.type).width : 0;
-  const width = Math.max(ceilLog2(BigInt(words)), ...address.map(({ index }) => index.width)) + 2;
+  // Wide enough that no index, however wild, wraps round to a word that exists.
+  const inner = ceilLog2(BigInt(words / lengthOf(only.shape)));
+  const width = Math.max(ceilLog2(BigInt(words)), ...address.map(({ index }) => index.width + inner)) + 2;
   const number = (value: number): Node => constant(BigInt(value), width, site);
   const fits: Node[] = [];
   const word =

@@ -69,7 +69,11 @@ export function realOf(expression: Expression, context: Context): number {
     case 'cast':
       return operand(expression.operand);
     case 'systemCall':
-      return REAL_FUNCTIONS[expression.name](...expression.arguments.map(operand));
+      if (expression.name in REAL_FUNCTIONS)
+        return REAL_FUNCTIONS[expression.name](...expression.arguments.map(operand));
+      if (expression.name === '$bitstoreal' && expression.arguments.length === 1)
+        return bitsToReal(known(lowerSelf(expression.arguments[0], context)));
+      throw unsupported(expression.span, `${expression.name} of a real`);
     case 'call':
       return bitsToReal(known(callFunction(expression.callee, expression.arguments, expression.span, context)));
     default:

@@ -17,6 +17,9 @@ export interface Clocking {
   asyncControls: Edge[];
 }
 
+/** Past a few resets and enables, a chain of `else if` is a table. */
+const MAX_GUARDS = 16;
+
 /** `!rst_n`, `~rst_n` and `rst_n == 0` are all `rst_n`, active low. */
 function polarityOf(condition: Node): { node: Node; activeHigh: boolean } {
   const narrow = (node: Node): Node => (node.op === 'zeroExtend' ? node.inputs[0] : node);
@@ -58,6 +61,32 @@ function constantOf(choice: Choice, { low, width }: Segment): bigint | undefined
   return value === undefined ? undefined : bitsOf(value, low - choice.base, width);
 }
 
+/** Rewrites `q <= rst ? 0 : d` and `if (rst || clear)` as an `if` that tests the asynchronous control alone. */
+function withControlOnTop(choice: Choice, { low, width }: Segment, isControl: (condition: Node) => boolean): Choice {
+  if (choice.kind === 'value') {
+    let mux = choice.node;
+    while (mux.inputs.length === 1 && (mux.op === 'wire' || (mux.op === 'slice' && mux.offset === 0)))
+      [mux] = mux.inputs;
+    if (mux.op !== 'mux' || mux.inputs.length !== 3 || low + width > choice.base + mux.width) return choice;
+    const [condition, ...values] = mux.inputs;
+    const arms = values.map((node): Choice => ({ ...choice, node }));
+    const branch: Choice = { kind: 'branch', complete: true, conditions: [condition], arms, site: mux.site };
+    return termsOf(condition).some(isControl) ? withControlOnTop(branch, { low, width, choice }, isControl) : choice;
+  }
+  if (choice.kind === 'hold' || choice.conditions.length !== 1) return choice;
+  const terms = termsOf(choice.conditions[0]);
+  if (terms.length === 1 || !terms.some(isControl)) return choice;
+  const [taken, otherwise] = choice.arms;
+  return [...terms.filter(isControl), ...terms.filter((term) => !isControl(term))].reduceRight(
+    (rest: Choice, term): Choice => ({ ...choice, conditions: [term], arms: [taken, rest], built: undefined }),
+    otherwise,
+  );
+}
+
+function termsOf(condition: Node): Node[] {
+  return condition.op === 'or' ? condition.inputs.flatMap(termsOf) : [condition];
+}
+
 /** Makes the register for some bits of a signal, taking its resets and enables off the top of their next-state logic. */
 export function inferRegister(
   signal: Signal,
@@ -74,15 +103,25 @@ export function inferRegister(
   const loads: { guard: Guard; value: Node }[] = [];
   let { choice } = segment;
 
-  while (choice.kind === 'branch' && choice.conditions.length === 1) {
+  let { pin } = signal.net;
+  const controlFor = (condition: Node): Edge | undefined =>
+    [...untested].find((each) => isSame(polarityOf(each.node).node, polarityOf(condition).node));
+
+  for (;;) {
+    if (untested.size > 0) {
+      const exposed = withControlOnTop(choice, segment, (condition) => controlFor(condition) !== undefined);
+      if (exposed.kind !== choice.kind) pin ??= "its asynchronous reset is written with '?:'";
+      choice = exposed;
+    }
+    if (choice.kind !== 'branch' || choice.conditions.length !== 1) break;
     const { arms } = choice;
     const { node, activeHigh } = polarityOf(choice.conditions[0]);
-    const control = [...untested].find((each) => isSame(polarityOf(each.node).node, node));
+    const control = controlFor(node);
     const onEdge = control && Number((polarityOf(control.node).activeHigh === control.rising) !== activeHigh);
     const sets = (arm: Choice): boolean => constantOf(arm, segment) !== undefined && isFlagLogic(node);
     const taken =
       onEdge ?? [arms.findIndex((arm) => arm.kind === 'hold'), arms.findIndex(sets)].find((index) => index >= 0);
-    if (taken === undefined || (!control && untested.size > 0)) break;
+    if (taken === undefined || (!control && untested.size > 0) || guards.length >= MAX_GUARDS) break;
 
     const arm = arms[taken];
     const guard: Guard = {
@@ -107,7 +146,7 @@ export function inferRegister(
   const register = createNode('register', segment.width, inputs, site, {
     name,
     register: { risingEdge: clock.rising, guards },
-    pin: signal.net.pin,
+    pin,
   });
   context.bindings?.guardWrites.set(register, writes);
   const missed = choice.kind === 'hold' ? undefined : [...untested].at(0);

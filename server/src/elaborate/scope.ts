@@ -1,4 +1,4 @@
-import type { Node } from '../circuit/circuit';
+import type { Node, UnknownBits } from '../circuit/circuit';
 import { SourceError } from '../support/diagnostics';
 import type { Span } from '../support/source';
 import type { Declaration, Declarator, Direction, Identifier, Subroutine } from '../syntax/ast';
@@ -10,7 +10,7 @@ export interface Constant {
   type: Type;
   value: bigint;
   /** Kept because a `casez` label may be a parameter. */
-  unknown?: { xBits: bigint; zBits: bigint };
+  unknown?: UnknownBits;
   /** It was written in quotes, so it is shown as text and has no neighbouring values. */
   isString?: boolean;
 }
@@ -21,6 +21,8 @@ export interface Driver {
   span: Span;
   /** It can let go of the net, so it may share it. */
   tristate?: boolean;
+  /** Ones where and when it does let go; `node` has zeros there. */
+  released?: Node;
 }
 
 export interface Signal {
@@ -53,6 +55,8 @@ export type Symbol =
   | Signal
   | { kind: 'type'; type: Type }
   | { kind: 'subroutine'; syntax: Subroutine; context: Context }
+  /** A class, a string, a queue, a C function: `construct` says which. */
+  | { kind: 'simulation'; construct: string }
   /** A generate block or an instance. */
   | { kind: 'scope'; scope: Scope }
   /** A generate loop or an array of instances. */
@@ -68,6 +72,9 @@ type Entry =
 export class Scope {
   private readonly entries = new Map<string, Entry>();
   private readonly imports: Scope[] = [];
+  /** Why names may be missing here: a package or an include file could not be read. */
+  gap: SourceError | undefined;
+  exportsImports = false;
 
   constructor(
     readonly parent: Scope | undefined,
@@ -94,7 +101,30 @@ export class Scope {
   /** The scope that `name` is declared in, as seen from here. */
   ownerOf(name: string): Scope | undefined {
     if (this.has(name)) return this;
-    return this.imports.find((scope) => scope.has(name)) ?? this.parent?.ownerOf(name);
+    return this.importedOwnerOf(name) ?? this.parent?.ownerOf(name);
+  }
+
+  /** The same for one who names this scope, a package's, from outside. */
+  exporterOf(name: string): Scope | undefined {
+    if (this.has(name)) return this;
+    if (!this.exportsImports) return undefined;
+    // Packages that export each other must not be searched for ever.
+    this.exportsImports = false;
+    const owner = this.importedOwnerOf(name);
+    this.exportsImports = true;
+    return owner;
+  }
+
+  private importedOwnerOf(name: string): Scope | undefined {
+    for (const scope of this.imports) {
+      const owner = scope.exporterOf(name);
+      if (owner) return owner;
+    }
+    return undefined;
+  }
+
+  gapAround(): SourceError | undefined {
+    return this.gap ?? this.parent?.gapAround();
   }
 
   own({ name, span }: Identifier): Symbol | undefined {

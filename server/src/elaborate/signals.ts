@@ -1,4 +1,5 @@
 import { createNode } from '../circuit/build';
+import { LIMITS, pastLimit } from '../support/limits';
 import type { Span } from '../support/source';
 import { memoryNamesIn } from './arrayUse';
 import { checkWidth, siteAt, step, type Context } from './context';
@@ -42,7 +43,9 @@ export function createSignal(
     const { width } = wordTypeOf(type);
     const memory = { words: type.width / width, writePorts: [], initial: new Map<number, bigint>() };
     signal.memory = createNode('memory', width, [], signal.net.site, { name: signal.name, memory });
-  } else checkWidth(type.width, span);
+  } else if (isUnpacked(type) && type.width > LIMITS.arrayBits)
+    throw pastLimit('arrayBits', span, `This array is no memory, and has ${type.width} bits; the limit is #.`);
+  checkWidth(wordTypeOf(type).width, span);
   context.design.signals.push(signal);
   context.bindings?.signals.push(signal);
   return signal;

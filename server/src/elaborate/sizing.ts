@@ -1,10 +1,11 @@
 import { SourceError, unsupported } from '../support/diagnostics';
 import { textOf } from '../support/source';
-import type { Binary, Cast, Expression, Index, Member, PartSelect } from '../syntax/ast';
-import { integerOf } from './constants';
-import { checkWidth, type Context } from './context';
+import type { Binary, Cast, Dimension, Expression, Index, Member, PartSelect } from '../syntax/ast';
+import { boundOf, integerOf } from './constants';
+import { checkWidth, SizeFault, type Context } from './context';
 import { countOf, rangeOf, resolveType } from './dataTypes';
 import { combine, type Formula } from './formula';
+import { methodCalledBy } from './methods';
 import { symbolOf } from './names';
 import { subroutineOf } from './subroutines';
 import { systemCallType } from './systemCalls';
@@ -21,7 +22,7 @@ export function typeOf(expression: Expression, context: Context): Type {
     case 'real':
       return REAL;
     case 'string':
-      return vector(8 * Math.max(1, expression.value.length));
+      return vector(checkWidth(8 * Math.max(1, expression.value.length), expression.span));
     case 'name':
     case 'member':
     case 'index':
@@ -35,12 +36,8 @@ export function typeOf(expression: Expression, context: Context): Type {
         : BIT;
     case 'binary':
       return binaryType(expression, context);
-    case 'conditional': {
-      const types = [expression.whenTrue, expression.whenFalse]
-        .filter((arm) => arm.kind !== 'pattern')
-        .map((arm) => typeOf(arm, context));
-      return types.length === 0 ? BIT : types.reduce(commonType);
-    }
+    case 'conditional':
+      return conditionalType(expression, context);
     case 'concatenation':
     case 'stream': {
       const parts = expression.parts.map((part) => typeOf(part, context));
@@ -55,15 +52,14 @@ export function typeOf(expression: Expression, context: Context): Type {
       );
     }
     case 'replication': {
-      const count = integerOf(expression.count, context);
-      if (count < 0)
-        throw new SourceError('invalid', expression.count.span, `A value cannot be repeated ${count} times.`);
+      // A negative count is a fault only if the value is used: a constant `?:` may rule it out.
+      const count = Math.max(0, boundOf(expression.count, context));
       const operand = typeOf(expression.operand, context);
       const formula = combine('product', countOf(expression.count, count), operand.formula);
       return vector(checkWidth(count * operand.width, expression.span), false, formula);
     }
     case 'call':
-      return returnType(expression.callee, context);
+      return methodCalledBy(expression, context)?.type ?? returnType(expression.callee, context);
     case 'systemCall':
       return systemCallType(expression, context);
     case 'cast':
@@ -87,8 +83,22 @@ function literalWidth({ span, width, sizing }: Expression & { kind: 'number' }):
     : width;
 }
 
-function binaryType({ operator, left, right }: Binary, context: Context): Type {
-  if (SIZED_BY_BOTH.has(operator)) return commonType(typeOf(left, context), typeOf(right, context));
+/** Chains are followed in a loop, since they can be longer than the stack is deep. */
+function conditionalType(chain: Expression, context: Context): Type {
+  const arms: Expression[] = [];
+  for (; chain.kind === 'conditional'; chain = chain.whenFalse) arms.push(chain.whenTrue);
+  const types = [...arms, chain].filter((arm) => arm.kind !== 'pattern').map((arm) => typeOf(arm, context));
+  return types.length === 0 ? BIT : types.reduceRight((rest, arm) => commonType(arm, rest));
+}
+
+function binaryType(expression: Binary, context: Context): Type {
+  const { operator, left, right } = expression;
+  if (SIZED_BY_BOTH.has(operator)) {
+    const rights: Expression[] = [];
+    let first: Expression = expression;
+    for (; first.kind === 'binary' && SIZED_BY_BOTH.has(first.operator); first = first.left) rights.push(first.right);
+    return rights.reduceRight((type, each) => commonType(type, typeOf(each, context)), typeOf(first, context));
+  }
   if (operator === '**' && isReal(typeOf(right, context))) return REAL;
   return SIZED_BY_LEFT.has(operator) ? typeOf(left, context) : BIT;
 }
@@ -108,25 +118,27 @@ function referenceType(
   if (symbol && 'type' in symbol) return symbol.type;
   if (symbol || expression.kind === 'name')
     throw new SourceError('invalid', expression.span, `'${textOf(expression.span)}' has no value.`);
-  return selectedType(typeOf(expression.base, context), expression, context);
+  const base = typeOf(expression.base, context);
+  const method = expression.kind === 'member' && base.shape.kind !== 'struct' && methodCalledBy(expression, context);
+  return method ? method.type : selectedType(base, expression, context);
 }
 
 export function fieldOf(base: Type, { member }: Member): Field {
   const field = base.shape.kind === 'struct' ? base.shape.fields.find(({ name }) => name === member.name) : undefined;
   if (field) return field;
   if (base.shape.kind === 'struct')
-    throw new SourceError('undeclared', member.span, `There is no field '${member.name}'.`);
-  throw unsupported(member.span, `The method '${member.name}'`);
+    throw new SizeFault('undeclared', member.span, `There is no field '${member.name}'.`);
+  throw new SizeFault('invalid', member.span, `This is no structure, so it has no '${member.name}'.`);
 }
 
 export function selectedType(base: Type, select: Member | Index | PartSelect, context: Context): Type {
   if (select.kind === 'member') return fieldOf(base, select).type;
   const shape = arrayShapeOf(base);
   if (select.kind === 'index') return shape.element;
-  const right = integerOf(select.right, context);
-  const left = select.mode === ':' ? integerOf(select.left, context) : undefined;
+  const right = boundOf(select.right, context);
+  const left = select.mode === ':' ? boundOf(select.left, context) : undefined;
   const length = left === undefined ? right : lengthOf({ left, right });
-  if (length < 0) throw new SourceError('invalid', select.span, `A part select cannot be ${length} wide.`);
+  if (length < 0) throw new SizeFault('invalid', select.span, `A part select cannot be ${length} wide.`);
   const count = left === undefined ? countOf(select.right, right) : rangeOf(select.left, left, select.right, right);
   return {
     width: checkWidth(length * shape.element.width, select.span),
@@ -140,9 +152,14 @@ export function selectedType(base: Type, select: Member | Index | PartSelect, co
 export function typeNamedBy(expression: Expression, context: Context): Type | undefined {
   if (expression.kind === 'type') return resolveType(expression.type, context);
   if (expression.kind === 'parentheses') return typeNamedBy(expression.inner, context);
-  if (expression.kind === 'partSelect' && expression.base.kind === 'name' && typeNamedBy(expression.base, context)) {
-    const { span, left, right, base } = expression;
-    return resolveType({ kind: 'namedType', span, name: base, packed: [{ span, left, right }] }, context);
+  if (expression.kind === 'partSelect') {
+    // In `word_t [3:0][1:0]` the selects are dimensions.
+    const packed: Dimension[] = [];
+    let name: Expression = expression;
+    for (; name.kind === 'partSelect'; name = name.base)
+      packed.unshift({ span: name.span, left: name.left, right: name.right });
+    if (name.kind !== 'name' || !typeNamedBy(name, context)) return undefined;
+    return resolveType({ kind: 'namedType', span: expression.span, name, packed }, context);
   }
   const symbol = expression.kind === 'name' || expression.kind === 'member' ? symbolOf(expression, context) : undefined;
   return symbol?.kind === 'type' ? symbol.type : undefined;
@@ -161,6 +178,6 @@ function castType(cast: Cast, context: Context): Type {
   const named = typeNamedBy(cast.target, context);
   if (named) return named;
   const width = checkWidth(integerOf(cast.target, context), cast.span);
-  if (width < 1) throw new SourceError('invalid', cast.target.span, `A value cannot be ${width} bits wide.`);
+  if (width < 1) throw new SizeFault('invalid', cast.target.span, `A value cannot be ${width} bits wide.`);
   return vector(width, typeOf(cast.operand, context).signed, countOf(cast.target, width));
 }

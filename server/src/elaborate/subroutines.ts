@@ -1,10 +1,11 @@
 import { operation, resize } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
-import { SourceError } from '../support/diagnostics';
+import { SourceError, unsupported } from '../support/diagnostics';
+import { LIMITS, pastLimit } from '../support/limits';
 import { textOf, type Span } from '../support/source';
 import type { Connection, Expression, Subroutine } from '../syntax/ast';
 import { commit, distribute } from './assignments';
-import { siteAt, type Context, type Exit, type Process } from './context';
+import { siteAt, step, type Context, type Exit, type Process } from './context';
 import { resolveType } from './dataTypes';
 import { withLocals } from './declarations';
 import { lowerAssigned } from './expressions';
@@ -16,10 +17,14 @@ import { typeOf } from './sizing';
 import { executeAll } from './statements';
 import { buildAll, Variables } from './variables';
 
-export const MAX_CALL_DEPTH = 128;
-
 export function newProcess(kind: Process['kind']): Process {
-  return { kind, variables: new Variables(), path: [], memoryWrites: [] };
+  return {
+    kind,
+    variables: new Variables(),
+    path: undefined,
+    memoryWrites: { blocking: [], deferred: [] },
+    statics: new Map(),
+  };
 }
 
 export function subroutineOf(callee: Expression, context: Context): { syntax: Subroutine; context: Context } {
@@ -33,7 +38,10 @@ export function subroutineOf(callee: Expression, context: Context): { syntax: Su
 
 export function callFunction(callee: Expression, values: Connection[], span: Span, context: Context): Node {
   const process = context.process ?? newProcess('combinational');
+  const { sideEffects } = context.design;
   const result = callSubroutine(callee, values, span, process, context);
+  if (!context.process && context.design.sideEffects !== sideEffects)
+    throw unsupported(span, 'A function with side effects, called from outside a process,');
   if (!result) throw new SourceError('invalid', callee.span, `'${textOf(callee.span)}' returns no value.`);
   return operation('wire', result.width, [result], siteAt(context, span));
 }
@@ -47,14 +55,16 @@ export function callSubroutine(
   caller: Context,
 ): Node | undefined {
   const { syntax, context: home } = subroutineOf(callee, caller);
-  if (caller.callDepth >= MAX_CALL_DEPTH)
-    throw new SourceError('limit', span, `Calls nest more than ${MAX_CALL_DEPTH} deep.`);
+  if (caller.callDepth >= LIMITS.callDepth) throw pastLimit('callDepth', span, 'Calls nest more than # deep.');
+  step(caller, span, 8);
   const { design } = caller;
   const site = siteAt(caller, span);
   const exit: Exit = { kind: 'subroutine', label: syntax.name.name };
   const { instance, bindings } = caller;
+  const locals: Signal[] = [];
   const outer: Context = {
     ...home,
+    locals,
     instance,
     bindings,
     scope: new Scope(home.scope),
@@ -69,9 +79,12 @@ export function callSubroutine(
 
   // What the body mentions does not tie the call to its place in the text; what the arguments mention does.
   const inBody = <T>(work: () => T): T => {
-    const uses = design.localUses;
+    const { localUses, sideEffects, lastingEffects } = design;
     const result = work();
-    design.localUses = uses;
+    design.localUses = localUses;
+    // What calls within the body do to its own variables is not seen outside.
+    if (design.lastingEffects === lastingEffects) design.sideEffects = sideEffects;
+    else design.sideEffects++;
     return result;
   };
   const context = inBody(() => withLocals(syntax.body.declarations, undefined, true, process, outer));
@@ -95,18 +108,15 @@ export function callSubroutine(
 
   inBody(() => executeAll(syntax.body, process, context));
 
-  const finalValue = (signal: Signal): Node => {
-    const value = buildAll(process.variables.segmentsOf(signal, 'blocking'), valueBefore(signal, site, context), site);
-    process.variables.forget(signal);
-    return value;
-  };
+  const finalValue = (signal: Signal): Node =>
+    buildAll(process.variables.segmentsOf(signal, 'blocking'), valueBefore(signal, site, context), site);
   for (const { signal, actual } of bound) {
-    if (signal.direction === 'input') {
-      process.variables.forget(signal);
-      continue;
-    }
+    if (signal.direction === 'input') continue;
+    design.sideEffects++;
     const value = resize(finalValue(signal), typeOf(actual, caller).width, signal.type.signed, site);
     for (const write of distribute(actual, value, caller)) commit(write, 'blocking', process, caller);
   }
-  return exit.result && finalValue(exit.result);
+  const result = exit.result && finalValue(exit.result);
+  for (const signal of [...locals, exit.result, exit.taken]) if (signal) process.variables.forget(signal);
+  return result;
 }

@@ -26,6 +26,8 @@ export type Shape = { kind: 'bit' } | { kind: 'real' } | ArrayShape | { kind: 's
 /** Every type is a vector of bits. An array's left element, packed or not, is its most significant. */
 export interface Type extends Size {
   shape: Shape;
+  /** The values of an enumeration, in order. */
+  enumerators?: () => bigint[];
 }
 
 export const BIT: Type = { width: 1, signed: false, formula: 1, shape: { kind: 'bit' } };
@@ -40,6 +42,11 @@ export const INTEGER = vector(32, true);
 export const isReal = (type: Type): boolean => type.shape.kind === 'real';
 
 export const lengthOf = ({ left, right }: { left: number; right: number }): number => Math.abs(left - right) + 1;
+
+/** From right to left, which is from the least significant element up. */
+export function indicesOf({ left, right }: { left: number; right: number }): number[] {
+  return Array.from({ length: lengthOf({ left, right }) }, (_, position) => right + position * Math.sign(left - right));
+}
 
 /** The type of an operator whose operands size each other. */
 export function commonType(a: Type, b: Type): Type {
@@ -61,4 +68,20 @@ export function isUnpacked(type: Type): boolean {
 /** The innermost element of an unpacked array: a memory's word. */
 export function wordTypeOf(type: Type): Type {
   return type.shape.kind === 'array' && type.shape.unpacked ? wordTypeOf(type.shape.element) : type;
+}
+
+/** Types that differ in any way that matters have different descriptions. */
+export function describeType(type: Type): string {
+  if (isReal(type)) return 'real';
+  let { shape, signed } = type;
+  let dimensions = '';
+  for (; shape.kind === 'array'; shape = shape.element.shape) {
+    dimensions += `${shape.unpacked ? '$' : ''}[${shape.left}:${shape.right}]`;
+    signed ||= shape.element.signed;
+  }
+  const fields = shape.kind === 'struct' ? shape.fields : [];
+  const isUnion = fields.length > 1 && fields.every(({ low }) => low === 0);
+  const members = fields.map((field) => `${describeType(field.type)} ${field.name};`).join(' ');
+  const base = fields.length > 0 ? `${isUnion ? 'union' : 'struct'} { ${members} }` : 'logic';
+  return [base, signed ? 'signed' : '', dimensions].filter(Boolean).join(' ');
 }

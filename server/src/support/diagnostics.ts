@@ -7,6 +7,7 @@ export const severityOf = {
   syntax: 'error',
   preprocessor: 'error',
   'missing-include': 'warning',
+  'missing-package': 'warning',
   'missing-data': 'info',
   undeclared: 'error',
   invalid: 'error',

@@ -10,10 +10,12 @@ export const LIMITS = {
   /** Of all that one file's macros and includes bring in. */
   expandedTokens: 1_000_000,
   iterations: 300_000,
-  generatedBlocks: 100_000,
+  generatedBlocks: 300_000,
   callDepth: 128,
   hierarchyDepth: 100,
   width: 1 << 20,
+  /** Of an array that is a row of signals, and no memory. */
+  arrayBits: 1 << 24,
   /** Operators, operands, statements and signals, once every loop and instance is unrolled. */
   elaboratedSize: 4_000_000,
 } as const;

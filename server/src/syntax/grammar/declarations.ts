@@ -184,7 +184,9 @@ export abstract class DeclarationGrammar extends ExpressionGrammar {
     const type = this.SUBRULE(this.typeBeforeName);
     this.OPTION3(() => this.SUBRULE(this.delay));
     const declarators = this.declarators(3);
-    const direction = DIRECTIONS.find((each) => each === keyword);
+    // Nothing can be written through a `const ref`.
+    const direction =
+      first.image === 'const' && keyword === 'ref' ? 'input' : DIRECTIONS.find((each) => each === keyword);
     return {
       kind: 'declaration',
       span: this.span(first),

@@ -16,5 +16,11 @@ await Promise.all([
     outfile: 'dist/cli.cjs',
     banner: { js: '#!/usr/bin/env node' },
   }),
+  build({
+    ...forNode,
+    entryPoints: { server: 'server/src/lsp/main.ts', worker: 'server/src/lsp/worker.ts' },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
+  }),
 ]);
 fs.chmodSync(path.join(root, 'dist', 'cli.cjs'), 0o755);

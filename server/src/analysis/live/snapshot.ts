@@ -1,0 +1,90 @@
+import path from 'node:path';
+import { fullName, registerBits, type Node } from '../../circuit/circuit';
+import type { Optimum } from '../../moves/bounds';
+import type { ClockView, Link, ModuleSummary } from '../../protocol/overview';
+import { groupBy } from '../../support/collections';
+import { contains, SourceFile } from '../../support/source';
+import type { Target } from '../../timing/target';
+import { frequencyText, placeOf, timeText } from '../figures';
+import { instantiationsIn } from '../hierarchy';
+import { limitOf } from '../limits';
+import type { ModuleAnalysis } from '../moduleAnalysis';
+import { crossingsOf } from './crossings';
+import { factsOf } from './facts';
+import { viewOfInstance, type Instance } from './instances';
+import { PathViews } from './pathViews';
+import { hintsOf, packSpots, spotsOf } from './spots';
+import type { Definition, Snapshot } from './views';
+import { stampOf } from './workspace';
+
+const WORST_PATHS = 8;
+/** Beyond these, the facts about a node are worked out when it is hovered. */
+const MAX_NODES_DESCRIBED = 4000;
+
+export const frequencyOf = (periodPs: number, { textbook }: Target): string | undefined =>
+  textbook || periodPs <= 0 ? undefined : frequencyText(periodPs);
+
+const linkTo = (node: Node): Link => ({ name: fullName(node) ?? '', place: placeOf(node.site.span) });
+
+function clockViewOf(optimum: Optimum, module: ModuleAnalysis, paths: PathViews): ClockView {
+  const { target } = module.design;
+  const { clock } = optimum;
+  const requiredPs = module.requiredPs(clock);
+  const { kind, message, nodes } = limitOf(module, optimum);
+  // The copies of one register, in a loop or in several instances, count once.
+  const ends = [...groupBy(clock.endpoints, ({ sink }) => sink.site.span).values()].slice(0, WORST_PATHS);
+  return {
+    name: clock.domain.name,
+    period: timeText(clock.periodPs, target),
+    frequency: frequencyOf(clock.periodPs, target),
+    required: requiredPs === undefined ? undefined : timeText(requiredPs, target),
+    isMissed: module.missedClocks().includes(clock),
+    optimum: timeText(optimum.periodPs, target),
+    limit: { kind, message, place: nodes.length > 0 ? linkTo(nodes[0]).place : undefined },
+    worstPaths: ends.map(([endpoint]) => paths.viewOf(paths.passageTo(endpoint, clock))),
+  };
+}
+
+function summaryOf(chosen: Instance, all: Instance[], paths: PathViews): ModuleSummary {
+  const { module } = chosen;
+  const blackBoxes = module.elaboration().diagnostics.filter(({ code }) => code === 'black-box');
+  return {
+    module: { file: module.unit.tree.file.path, name: module.name, stamp: stampOf(module) },
+    clocks: module.optima().map((optimum) => clockViewOf(optimum, module, paths)),
+    registerBits: registerBits(module.circuit),
+    instance: viewOfInstance(chosen),
+    instances: all.map(viewOfInstance),
+    crossings: crossingsOf(module.timing()).map(({ register, from, to }) => ({ ...linkTo(register), from, to })),
+    pinned: [...module.pins()].flatMap(([node, reason]) => (node.op === 'register' ? { ...linkTo(node), reason } : [])),
+    gaps: [...new Set([...module.faults(), ...blackBoxes])].map(({ message, span }) => ({
+      name: message,
+      place: placeOf(span),
+    })),
+  };
+}
+
+function definitionsIn({ unit, design: { sources } }: ModuleAnalysis): Definition[] {
+  return instantiationsIn(unit).flatMap(({ module: { name, span } }) => {
+    const taken = contains(unit.span, span) ? sources.findUnit(name, span.file) : undefined;
+    if (!taken) return [];
+    const others = sources.index
+      .find('defines', name, span.file.path)
+      .filter((file) => path.relative(file, taken.span.file.path) !== '')
+      .map((file) => placeOf({ file: new SourceFile(file, ''), start: 0, end: 0, origin: 'typed' }));
+    return [{ range: placeOf(span).range, taken: { name, place: placeOf(taken.name.span) }, others }];
+  });
+}
+
+export function snapshotOf(chosen: Instance, all: Instance[]): Snapshot {
+  const { module } = chosen;
+  const paths = new PathViews(module);
+  const spots = spotsOf(module, paths);
+  const slowest = [...new Set(spots.map(({ node }) => node))].slice(0, MAX_NODES_DESCRIBED);
+  return {
+    summary: summaryOf(chosen, all, paths),
+    spots: packSpots(spots),
+    facts: factsOf(slowest, module, paths),
+    hints: hintsOf(module, paths),
+    definitions: definitionsIn(module),
+  };
+}

@@ -1,7 +1,19 @@
 import type { Circuit, Node } from '../circuit/circuit';
+import type { Structure } from '../circuit/structure';
+import type { DelayGraph, Marks } from './delayGraph';
+import type { Flow } from './flow';
 
 /** Times are whole picoseconds; under `unit`, thousandths of an operator. */
 export const PS_PER_NS = 1000;
+
+export interface BlackBox {
+  /** From the clock edge to its outputs. */
+  clockToOutPs?: number;
+  /** From its inputs to the next edge. */
+  setupPs?: number;
+  /** From its inputs to its outputs, where it is combinational. */
+  throughPs?: number;
+}
 
 export interface Target {
   name: string;
@@ -19,8 +31,11 @@ export interface Target {
   noise: number;
   /** Whether the operator becomes a DSP block or a RAM that can take in the registers next to it. */
   absorbsRegisters(node: Node): boolean;
-  /** For each node's id. */
-  delaysPs(circuit: Circuit): Float64Array;
+  /** By module name. Any other black box is timed as if it had registers at its ports. */
+  blackBoxes: ReadonlyMap<string, BlackBox>;
+  /** The real tools that it can be measured with. */
+  flow?: Flow;
+  graphOf(circuit: Circuit, structure: Structure, marks: Marks): DelayGraph;
 }
 
 /** A target that cannot be used. Its message is for the user. */

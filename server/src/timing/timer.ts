@@ -1,21 +1,30 @@
-import { clockOf, isSource, writePortsOf, type Circuit, type Node } from '../circuit/circuit';
-import { largest, sumOf } from '../support/collections';
-import type { Domain, Domains } from './domains';
-import type { Target } from './target';
+import { isSource, type Node } from '../circuit/circuit';
+import { sumOf } from '../support/collections';
+import type { Domain } from './domains';
 
-export const UNTIMED = -Infinity;
+export { UNTIMED } from './longestPaths';
 
 /** Where a path ends: `driver` is the input of `sink` that it arrives at. */
 export interface Endpoint {
   sink: Node;
   driver: Node;
+  /** The least period that its slowest path meets. */
+  periodPs: number;
+  /** How many periods that path has: several by a constraint, or half of one between a clock's two edges. */
+  cycles: number;
 }
 
-/** The paths of one clock. Arrays go by node id, and hold `UNTIMED` off those paths. */
+/**
+ * The paths of one clock. Arrays go by node id, and hold `UNTIMED` off those paths. The times of a path that has more
+ * or less than one cycle are divided by its cycles, so that all compare with the period.
+ */
 export interface ClockTiming {
   domain: Domain;
   periodPs: number;
-  /** What a node adds behind the logic that now stands before it. Zero off this clock's paths. */
+  /**
+   * What a node adds behind the logic that now stands before it. Zero off this clock's paths. With the target's
+   * overhead they sum to the period along the critical path, and to no more along any other path that is timed.
+   */
   delayPs: Float64Array;
   /** Its delay if a register stood right before it; at least `delayPs`. */
   alonePs: Float64Array;
@@ -27,68 +36,18 @@ export interface ClockTiming {
   remainingPs: Float64Array;
   /** The next node on that way. */
   next: (Node | undefined)[];
+  /** The input that a node's slowest bit comes from. */
+  previous: (Node | undefined)[];
+  /** The wire, and the cells, on the way from that input to the node's output. */
+  wirePs: Float64Array;
+  levels: Float32Array;
   /** The slowest input of each sink, slowest first. */
   endpoints: Endpoint[];
 }
 
-function endpointsAt(sink: Node, domain: Domain, domains: Domains): Node[] {
-  if (sink.op === 'register')
-    return domains.ofClock(clockOf(sink)) === domain ? sink.inputs.filter((_, index) => index !== 1) : [];
-  if (sink.op === 'memory')
-    return writePortsOf(sink).flatMap(({ clock, enable, address, data }) =>
-      domains.ofClock(clock) === domain ? [data, address, enable] : [],
-    );
-  if (sink.op !== 'output' && !isSource(sink)) return [];
-  // A port has no clock of its own: it counts for those that launch to it.
-  return sink.inputs.filter((input) =>
-    domains.launching(input).length === 0 ? domain === domains.all[0] : domains.launching(input).includes(domain),
-  );
-}
-
-export function timeClock(
-  circuit: Circuit,
-  delays: Float64Array,
-  domain: Domain,
-  domains: Domains,
-  target: Target,
-): ClockTiming {
-  const { nodes } = circuit;
-  const arrivalPs = new Float64Array(nodes.length).fill(UNTIMED);
-  for (const node of nodes) {
-    if (!isSource(node))
-      for (const input of node.inputs)
-        arrivalPs[node.id] = Math.max(arrivalPs[node.id], arrivalPs[input.id] + delays[node.id]);
-    // A crossing from another clock is not timed.
-    else if (domains.launching(node).length === 0 || domains.launching(node).includes(domain))
-      arrivalPs[node.id] = target.clockToOutPs;
-  }
-
-  const remainingPs = new Float64Array(nodes.length).fill(UNTIMED);
-  const next = new Array<Node | undefined>(nodes.length);
-  const endpoints: Endpoint[] = [];
-  for (const sink of nodes) {
-    const drivers = endpointsAt(sink, domain, domains).filter((driver) => arrivalPs[driver.id] !== UNTIMED);
-    for (const driver of drivers) [remainingPs[driver.id], next[driver.id]] = [target.setupPs, sink];
-    const driver = largest(drivers, ({ id }) => arrivalPs[id]);
-    if (driver) endpoints.push({ sink, driver });
-  }
-  for (const node of nodes.toReversed()) {
-    const through = remainingPs[node.id] + delays[node.id];
-    if (isSource(node) || through === UNTIMED) continue;
-    for (const input of node.inputs)
-      if (through > remainingPs[input.id]) [remainingPs[input.id], next[input.id]] = [through, node];
-  }
-
-  endpoints.sort((a, b) => arrivalPs[b.driver.id] - arrivalPs[a.driver.id]);
-  const periodPs = (endpoints.length > 0 ? arrivalPs[endpoints[0].driver.id] : target.clockToOutPs) + target.setupPs;
-  const delayPs = delays.map((delay, id) => (arrivalPs[id] + remainingPs[id] === UNTIMED ? 0 : delay));
-  const finishPs = new Float64Array(nodes.length);
-  return { domain, periodPs, delayPs, alonePs: delayPs, finishPs, arrivalPs, remainingPs, next, endpoints };
-}
-
 /** The input that a node waits for longest. */
-export function latestInput(node: Node, { arrivalPs }: ClockTiming): Node | undefined {
-  return isSource(node) ? undefined : largest(node.inputs, ({ id }) => arrivalPs[id]);
+export function latestInput(node: Node, { previous }: ClockTiming): Node | undefined {
+  return previous[node.id];
 }
 
 /** The longest path to a node, from its start. */
@@ -98,8 +57,21 @@ export function pathTo(node: Node, timing: ClockTiming): Node[] {
   return path.reverse();
 }
 
-/** How much of a path's delay is in cells and how much between them, and how many cells it passes. */
+/**
+ * How much of a path's time is in cells and how much between them, and how many cells it passes. The registers at
+ * its ends count as logic, so the two times sum to its length.
+ */
 export function splitPath(path: Node[], timing: ClockTiming): { logicPs: number; wirePs: number; levels: number } {
-  const cells = path.filter(({ id }) => timing.delayPs[id] > 0);
-  return { logicPs: sumOf(cells, ({ id }) => timing.delayPs[id]), wirePs: 0, levels: cells.length };
+  const last = path.at(-1);
+  if (!last) return { logicPs: 0, wirePs: 0, levels: 0 };
+  const endsAtSink = path.length > 1 && (isSource(last) || last.op === 'output');
+  const nodes = endsAtSink ? path.slice(0, -1) : path;
+  const { id } = nodes[nodes.length - 1];
+  const endpoint = timing.endpoints.find(({ sink, driver }) => endsAtSink && sink === last && driver.id === id);
+  const lengthPs = Math.max(0, endpoint?.periodPs ?? timing.arrivalPs[id] + (endsAtSink ? timing.remainingPs[id] : 0));
+  const wirePs = Math.min(
+    lengthPs,
+    sumOf(nodes, (node) => timing.wirePs[node.id]),
+  );
+  return { logicPs: lengthPs - wirePs, wirePs, levels: Math.round(sumOf(nodes, (node) => timing.levels[node.id])) };
 }

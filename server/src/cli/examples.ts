@@ -20,6 +20,8 @@ const EXAMPLES: Record<string, [args: string, effect: string][]> = {
   ],
   cslow: [['--factor 2 iir.v', 'run two streams through one faster loop']],
   unfold: [['--factor 8 crc.v', 'add a module that takes 8 samples a cycle']],
+  flatten: [['crc.v', 'turn a chain of XORs into balanced trees']],
+  precompute: [['counter.v', "keep a loop's comparison in a register"]],
   check: [['--old fir.v --new edited.v', 'prove that an edit changes no output']],
   lsp: [['--stdio', 'serve any editor']],
 };

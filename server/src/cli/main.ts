@@ -3,6 +3,7 @@ import path from 'node:path';
 import manifest from '../../../package.json';
 import { InputError, reasonOf } from '../project/files';
 import { addExamples } from './examples';
+import { addLoopCommands } from './loops';
 import { addLsp } from './lsp';
 import { addReport } from './report';
 import { addRetime } from './retime';
@@ -39,6 +40,7 @@ async function main(): Promise<void> {
     .exitOverride();
   addReport(program);
   addRetime(program);
+  addLoopCommands(program);
   addExamples(program);
   addLsp(program);
   await program.parseAsync();

@@ -8,6 +8,12 @@ export type EditRequest =
   | { kind: 'retime'; minimize?: 'period' | 'registers'; periodNs?: number }
   /** The fewest moves that shorten the longest path through a node. */
   | { kind: 'here'; node: number }
+  /** A new module that takes `factor` samples a cycle. The one-bit inputs in `shared` serve all of them. */
+  | { kind: 'unfold'; factor: number; shared?: string[] }
+  /** The XOR logic at a node, or all of it, as balanced trees; optionally with the inputs' share a cycle ahead. */
+  | { kind: 'flatten'; node?: number; pipelinesInput?: boolean }
+  /** A register for the function of the state at a node, or for those that shorten the period most. */
+  | { kind: 'precompute'; node?: number }
   /** One layer of registers across each operator, in turn. */
   | { kind: 'steps'; steps: { node: number; direction: Direction }[] }
   | { kind: 'pin' | 'release'; node: number };

@@ -4,10 +4,13 @@ import { InputError } from '../../project/files';
 import { entryOf } from '../../support/collections';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
+import { flattenOffers, flattenXors } from './flattening';
 import { setPin } from './pinning';
+import { precomputeIn, precomputeOffers } from './precomputing';
 import { longestPathAt, retimeHere } from './retimeHere';
 import { retimeModule } from './retimeModule';
 import { takeSteps } from './stepping';
+import { unfoldModule, unfoldOffers } from './unfolding';
 
 /** Operators to step across that are offered on each side of a register. */
 const MAX_STEPS_OFFERED = 3;
@@ -31,6 +34,12 @@ function work(module: ModuleAnalysis, request: EditRequest): Outcome {
       return retimeModule(module, request);
     case 'here':
       return retimeHere(module, nodeAt(request.node));
+    case 'unfold':
+      return unfoldModule(module, request);
+    case 'flatten':
+      return flattenXors(module, { ...request, node: request.node === undefined ? undefined : nodeAt(request.node) });
+    case 'precompute':
+      return precomputeIn(module, request.node === undefined ? undefined : nodeAt(request.node));
     case 'steps':
       return takeSteps(
         module,
@@ -72,6 +81,7 @@ export function offersAt(module: ModuleAnalysis, node: Node): Offer[] {
     const title = `${kind === 'pin' ? 'Pin' : 'Release'} '${describeNode(node)}'`;
     offers.push({ title, request: { kind, node: node.id }, role: 'fix' });
   }
+  offers.push(...precomputeOffers(module, node), ...flattenOffers(module, node), ...unfoldOffers(module));
   offers.push({
     title: 'Use fewer registers',
     request: { kind: 'retime', minimize: 'registers' },

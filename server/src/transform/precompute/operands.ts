@@ -1,0 +1,173 @@
+import { truncate } from '../../circuit/bits';
+import { constantFor } from '../../elaborate/constants';
+import type { Elaboration } from '../../elaborate/elaborate';
+import type { Signal } from '../../elaborate/scope';
+import { typeOf } from '../../elaborate/sizing';
+import type { ModuleText } from '../../rewrite/moduleText';
+import { asNumber, spell } from '../../rewrite/polynomial';
+import { isSameType, typeText, type RegisterType, type RegisterTypes } from '../../rewrite/registerTypes';
+import { entryOf } from '../../support/collections';
+import { textOf, type TextEdit } from '../../support/source';
+import type { Expression } from '../../syntax/ast';
+import { findAll, withoutParentheses } from '../../syntax/walk';
+import { stemOf, type FreshNames } from '../writing/freshNames';
+import { Unwritable } from '../writing/unwritable';
+import { isZero, type Candidate } from './candidates';
+import { enclosed, rendered, type LookingAhead, type Operand } from './lookingAhead';
+import type { Next } from './nextValues';
+
+export interface Tools {
+  candidate: Candidate;
+  elaboration: Elaboration;
+  text: ModuleText;
+  types: RegisterTypes;
+  names: FreshNames;
+  ahead: LookingAhead;
+  /** Those that put the new register in the place of the expression. */
+  uses: TextEdit[];
+}
+
+/** Reads the values that are assigned to registers as operands of the function. */
+export class OperandReader {
+  /** The values that had to be named, so that they are cut to their register's width before they are tested. */
+  readonly named = new Map<Expression, string>();
+  readonly declarations: string[] = [];
+  private readonly nameByText = new Map<string, string>();
+
+  constructor(private readonly tools: Tools) {}
+
+  typeOf(register: Signal): RegisterType {
+    const type = this.tools.types.ofSignal(register);
+    if (!type) throw new Unwritable(`the type of '${register.name}' cannot be written again`, register.span);
+    return type;
+  }
+
+  /** The module's signal that `syntax` is, if it has the type of `register`. */
+  twinOf(syntax: Expression, register: Signal): Signal | undefined {
+    const { elaboration, types } = this.tools;
+    const inner = withoutParentheses(syntax);
+    const signal =
+      inner.kind === 'name' ? elaboration.bindings.signals.find(({ name }) => name === inner.name) : undefined;
+    return signal && isSameType(types.ofSignal(signal), this.typeOf(register)) ? signal : undefined;
+  }
+
+  /** The expression that a wire of the register's type stands for. */
+  definitionOf(syntax: Expression, register: Signal): Expression | undefined {
+    const { text } = this.tools;
+    const wire = this.twinOf(syntax, register);
+    if (!wire || wire.drivers.length !== 1 || wire.drivers[0].node.op === 'register') return undefined;
+    const values = [
+      ...wire.declarations.flatMap(({ declaration, declarator }) => (declaration.netType && declarator.value) || []),
+      ...text.unit.items
+        .flatMap((item) => (item.kind === 'continuous' ? item.assignments : []))
+        .flatMap(({ target, value }) => (textOf(target.span) === wire.name ? value : [])),
+    ];
+    return values.find(({ span }) => text.isEditable(span));
+  }
+
+  /** Opens a `?:`, be it in the value or in the wire that the value names. */
+  opened(next: Next, register: Signal): Next {
+    if (next.kind !== 'value') return next;
+    const inner = withoutParentheses(next.syntax);
+    if (inner.kind === 'name' && inner.name === register.name) return { kind: 'held' };
+    if (inner.kind === 'conditional' && inner.span.origin === 'typed') {
+      const [whenTrue, whenFalse] = [inner.whenTrue, inner.whenFalse].map((syntax): Next => ({
+        kind: 'value',
+        syntax,
+      }));
+      return { kind: 'choice', test: { subject: inner.condition }, whenTrue, whenFalse };
+    }
+    const definition = this.definitionOf(inner, register);
+    const isWorthOpening = definition && withoutParentheses(definition).kind === 'conditional';
+    return isWorthOpening ? this.opened({ kind: 'value', syntax: definition }, register) : next;
+  }
+
+  zero(register: Signal): Operand {
+    return this.literal(0n, register);
+  }
+
+  /** `standIn` is a variable that already holds the value, and so saves naming it. */
+  read(syntax: Expression, register: Signal, standIn?: string): Operand {
+    const { ahead, elaboration } = this.tools;
+    const text = (): string => this.inPlace(syntax, register) ?? standIn ?? this.nameFor(syntax, register);
+    const hasFixedWidth = asNumber(this.typeOf(register).width) !== undefined;
+    const isNumber =
+      ahead.isLiteral(syntax) &&
+      (hasFixedWidth || (syntax.kind === 'number' && syntax.value === 1n && syntax.sizing !== 'fill'));
+    if (isZero(syntax)) return this.zero(register);
+    if (isNumber)
+      return this.literal(
+        truncate(constantFor(syntax, register.type, elaboration.context).value, register.type.width),
+        register,
+      );
+    return { text, step: stepOf(this.definitionOf(syntax, register) ?? syntax, register) };
+  }
+
+  private literal(value: bigint, register: Signal): Operand {
+    const { width, signed } = this.typeOf(register);
+    const bits = asNumber(width);
+    const plain =
+      bits === undefined ? (value === 0n ? `{${enclosed(spell(width))}{1'b0}}` : `'d${value}`) : `${bits}'d${value}`;
+    const text = (): string =>
+      this.isSelected(register) ? this.declare(`${value}`, true, register) : signed ? `$signed(${plain})` : plain;
+    return { text, literal: value };
+  }
+
+  /** Whether the function takes a part of the register, which only a name allows. */
+  private isSelected({ name }: Signal): boolean {
+    const { syntax } = this.tools.candidate;
+    const selects = [...findAll(syntax, 'index'), ...findAll(syntax, 'partSelect'), ...findAll(syntax, 'member')];
+    return selects.some(({ base }) => base.kind === 'name' && base.name === name);
+  }
+
+  /** The value's own text, if that means the same in any context. */
+  private inPlace(syntax: Expression, register: Signal): string | undefined {
+    const { ahead, elaboration, uses } = this.tools;
+    const inner = withoutParentheses(syntax);
+    if (this.twinOf(inner, register)) return textOf(inner.span);
+    const isKnown = findAll(inner, 'name').every(
+      (name) => name.package !== undefined || elaboration.context.scope.ownerOf(name.name),
+    );
+    if (
+      !isKnown ||
+      this.isSelected(register) ||
+      !/^(name|number|index|partSelect|member|concatenation|replication)$/.test(inner.kind)
+    )
+      return undefined;
+    const value = ahead.settledValue(inner, register);
+    const fits = value !== undefined && value === truncate(value, register.type.width) && !register.type.signed;
+    const isAlike =
+      ahead.hasWidthOf(inner, register) && typeOf(inner, elaboration.context).signed === register.type.signed;
+    return fits || isAlike ? rendered(inner, uses) : undefined;
+  }
+
+  private nameFor(syntax: Expression, register: Signal): string {
+    const { ahead, uses } = this.tools;
+    return entryOf(this.named, syntax, () =>
+      this.declare(rendered(withoutParentheses(syntax), uses), ahead.isConstant(syntax), register),
+    );
+  }
+
+  private declare(code: string, isConstant: boolean, register: Signal): string {
+    const key = `${register.name} ${code}`;
+    const known = this.nameByText.get(key);
+    if (known) return known;
+    const stem = stemOf(register.name);
+    const wishes = isConstant ? [`${stem}_start`.toUpperCase()] : [`${stem}_new`, `${stem}_other`];
+    const name = this.tools.names.take(...wishes);
+    const type = typeText(this.typeOf(register));
+    this.nameByText.set(key, name);
+    this.declarations.push([isConstant ? 'localparam' : 'wire', type, name, `= ${code};`].filter(Boolean).join(' '));
+    return name;
+  }
+}
+
+function stepOf(syntax: Expression, { name }: Signal): Operand['step'] {
+  const inner = withoutParentheses(syntax);
+  if (inner.kind !== 'binary' || (inner.operator !== '+' && inner.operator !== '-')) return undefined;
+  const isOne = (side: Expression): boolean =>
+    side.kind === 'number' && side.value === 1n && side.sizing !== 'fill' && side.span.origin === 'typed';
+  const isOwn = (side: Expression): boolean => side.kind === 'name' && side.name === name;
+  if (isOwn(inner.left) && isOne(inner.right)) return inner.operator === '+' ? 1 : -1;
+  return inner.operator === '+' && isOne(inner.left) && isOwn(inner.right) ? 1 : undefined;
+}

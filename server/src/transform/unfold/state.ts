@@ -1,0 +1,267 @@
+import { entryOf } from '../../support/collections';
+import { textOf, type Span } from '../../support/source';
+import type { Declaration, Expression, Process, Statement } from '../../syntax/ast';
+import { findAll, rootOf, targetsOf } from '../../syntax/walk';
+import type { Declared } from '../writing/declared';
+import { chained, governed, indented } from '../writing/layout';
+import { Unwritable } from '../writing/unwritable';
+import {
+  alwaysAssigns,
+  asyncArmsOf,
+  clockedProcessesOf,
+  endsOf,
+  piecesOf,
+  type Clocked,
+  type Piece,
+} from './clockedProcess';
+import type { Copy } from './copy';
+import type { Unfolding } from './unfolding';
+
+/** One of the processes that are written for a clocked one. Each has loop variables of its own. */
+interface Writer {
+  copy: Copy;
+  declarations: string[];
+  /** A variable for going through an array's dimension. */
+  wordIndex(dimension: number): string;
+}
+
+/**
+ * Turns each clocked process into logic that gives the next state, and carries that on: to the next sample, and from
+ * the last through flip-flops to the first.
+ */
+export class StateChain {
+  private readonly processes: Clocked[];
+  private readonly nextNames = new Map<Declared, string>();
+
+  /** Registers that are `supplied` get their value in each sample from elsewhere. */
+  constructor(
+    private readonly unfolding: Unfolding,
+    private readonly supplied: ReadonlySet<Declared>,
+  ) {
+    const { text, names } = unfolding;
+    this.processes = clockedProcessesOf(unfolding);
+    const suffix = [...text.words].some((word) => /_(next|nxt)$/.test(word)) ? 'after' : 'next';
+    for (const register of this.processes.flatMap(({ registers }) => registers))
+      entryOf(this.nextNames, register, () => names.take(`${register.name}_${suffix}`));
+  }
+
+  /** What stands in a declaration in the place of one name: a register comes with its next value. */
+  declaratorsFor(declared: Declared): string[] {
+    const { copy } = this.unfolding;
+    const { unpacked, value } = declared.declarator;
+    const dimensions = unpacked.length > 0 ? ` ${unpacked.map(({ span }) => textOf(span)).join('')}` : '';
+    const [name, next] = [this.unfolding.nameOf(declared), this.nextNames.get(declared)];
+    if (!next) return [name + dimensions + (value ? ` = ${copy.render(value.span)}` : '')];
+    return (this.supplied.has(declared) ? [next] : [name, next]).map((each) => each + dimensions);
+  }
+
+  write(): void {
+    const { text, copy } = this.unfolding;
+    const started = new Set<Declared>();
+    for (const clocked of this.processes) if (clocked.registers.length > 0) this.convert(clocked, started);
+    for (const process of text.all('process')) if (process.keyword === 'initial') this.confine(process);
+    const arrays = new Set<Declaration>();
+    for (const register of this.nextNames.keys()) {
+      const { declaration, declarator } = register;
+      if (declarator.span.origin !== 'typed' || declarator.span.file !== text.file)
+        throw new Unwritable(`a macro or an included file declares the register '${register.name}'`, declarator.span);
+      if (declaration.direction) continue;
+      copy.replace(declarator.whole, this.declaratorsFor(register).join(', '));
+      if (declarator.unpacked.length > 0) arrays.add(declaration);
+    }
+    // Yosys warns when it has to make this choice itself.
+    for (const { span } of arrays) copy.insert(span.start, '(* mem2reg *) ');
+  }
+
+  private convert(clocked: Clocked, started: Set<Declared>): void {
+    const { index, names, step, plan } = this.unfolding;
+    const carried = clocked.registers.filter((register) => !this.supplied.has(register));
+    const pieces = carried.flatMap((register) => piecesOf(register, clocked, this.unfolding));
+    const lines = this.nextStateLogic(clocked, pieces);
+    if (pieces.length > 0) {
+      const [first, later] = [this.writerFor(clocked), this.writerFor(clocked)];
+      const carries = (writer: Writer, operator: string, sample: string | number): string[][] =>
+        pieces.map((piece) =>
+          this.forEachWord(
+            piece,
+            writer,
+            (now, next) => `${now} ${operator} ${this.unfolding.pathTo(piece.register.owner, sample)}${next};`,
+          ),
+        );
+      const flipFlops = this.flipFlops(clocked, first, carries(first, '<=', plan.factor - 1));
+      const passing = governed('always @*', carries(later, '=', `${index}-1`), step);
+      const starts = carried.filter((register) => !started.has(register) && started.add(register));
+      const initials = starts.flatMap((register) => {
+        const { value } = register.declarator;
+        return value ? [[`${this.unfolding.nameOf(register)} = ${first.copy.render(value.span)};`]] : [];
+      });
+      lines.push(
+        '',
+        `if (${index} == 0) begin : ${names.take('first')}`,
+        ...indented(
+          [...first.declarations, ...(initials.length > 0 ? governed('initial', initials, step) : []), ...flipFlops],
+          step,
+        ),
+        `end else begin : ${names.take('later')}`,
+        ...indented([...later.declarations, ...passing], step),
+        'end',
+      );
+    }
+    this.unfolding.replaceItem(clocked.process, lines);
+  }
+
+  /** Two `always @*` that share a loop variable would wake each other for ever. */
+  private writerFor({ process, counters }: Clocked, keepsOwn = false): Writer {
+    const { text, names, declarations: declared } = this.unfolding;
+    const copy = this.unfolding.copy.branch();
+    const declarations: string[] = [];
+    const declare = (wish: string): string => {
+      const name = names.take(wish);
+      declarations.push(`integer ${name};`);
+      return name;
+    };
+    for (const counter of counters) {
+      const mentions = text
+        .all('name')
+        .filter((name) => name.name === counter.name && declared.behind(name) === counter);
+      const own = mentions.filter((name) => text.ancestorsOf(name).includes(process));
+      if (keepsOwn && own.length === mentions.length) continue;
+      const fresh = declare(counter.name);
+      for (const { span } of own) copy.replace(span, fresh);
+    }
+    const indices = new Map<number, string>();
+    return { copy, declarations, wordIndex: (dimension) => entryOf(indices, dimension, () => declare('word')) };
+  }
+
+  private forEachWord(piece: Piece, writer: Writer, statement: (now: string, next: string) => string): string[] {
+    const { register, target, loops, dimensions } = piece;
+    const { copy } = writer;
+    const indices = dimensions.map((_, at) => writer.wordIndex(at));
+    const selects =
+      (target ? copy.render({ start: rootOf(target).span.end, end: target.span.end }) : '') +
+      indices.map((name) => `[${name}]`).join('');
+    const heads = [
+      ...loops.map(({ span, body }) => copy.render({ start: span.start, end: body.span.start }).trim()),
+      ...dimensions.map((dimension, at) => {
+        const [{ first, limit }, name] = [endsOf(dimension, this.unfolding), indices[at]];
+        return `for (${name} = ${first}; ${name} ${limit}; ${name} = ${name} + 1)`;
+      }),
+    ];
+    const innermost = statement(this.unfolding.nameOf(register) + selects, this.nextNames.get(register) + selects);
+    return heads.reduceRight((lines, head) => governed(head, [lines], this.unfolding.step), [innermost]);
+  }
+
+  private nextStateLogic(clocked: Clocked, pieces: Piece[]): string[] {
+    const { text, declarations, step } = this.unfolding;
+    const { process, body, temporaries } = clocked;
+    const writer = this.writerFor(clocked, true);
+    const { copy } = writer;
+    const unchanged = { ...writer, copy: copy.branch() };
+    const assignments = findAll(process, 'assignment');
+    const immediate = new Set(
+      assignments.flatMap(({ operator, target }) => (operator === '<=' ? [] : declarations.writtenBy(target))),
+    );
+    const targets = new Set(assignments.flatMap(({ target }) => targetsOf(target).map(rootOf)));
+    let readsSignal = false;
+    for (const name of findAll(body, 'name')) {
+      const declared = declarations.behind(name);
+      const next = declared && clocked.registers.includes(declared) && this.nextNames.get(declared);
+      if (next && (targets.has(name) || immediate.has(declared))) copy.replace(this.typed(name.span), next);
+      else readsSignal ||= declared?.declaration.role === 'signal' && !immediate.has(declared);
+    }
+    for (const { operator, at, value } of assignments) {
+      if (operator !== '<=') continue;
+      const delay = /^<=\s*#/.test(text.file.text.slice(at.start, value.span.start));
+      copy.replace(delay ? { ...this.typed(at), end: value.span.start } : this.typed(at), delay ? '= ' : '=');
+    }
+
+    const holds = pieces
+      .filter(({ register }) => !readsSignal || immediate.has(register) || !alwaysAssigns(body, register.name))
+      .map((piece) => this.forEachWord(piece, unchanged, (now, next) => `${next} = ${now};`));
+    const cleared = temporaries
+      .filter(
+        ({ name, declarator, owner }) =>
+          !alwaysAssigns(owner.kind === 'block' ? owner : body, name) && declarator.unpacked.length === 0,
+      )
+      .filter(({ owner }) => owner.kind !== 'block' || owner === body)
+      .map(({ name }) => [`${name} = 0;`]);
+    return [...writer.declarations, ...this.opened(body, [...holds, ...cleared], copy, step)];
+  }
+
+  /** `body` as a combinational process that starts with `defaults`. */
+  private opened(body: Statement, defaults: string[][], copy: Copy, step: string): string[] {
+    const { text } = this.unfolding;
+    if (body.kind !== 'block') return governed('always @*', [...defaults, copy.lines(body.span)], step);
+    const [first] = body.statements;
+    const indent = text.indentAt(first.span.start);
+    const opener = text.tokenBefore(first.span.start)?.end ?? first.span.start;
+    if (text.startsLine(first.span.start))
+      copy.insert(
+        text.file.lineEnd(opener),
+        indented(defaults.flat(), indent)
+          .map((line) => `\n${line}`)
+          .join(''),
+      );
+    else
+      copy.insert(
+        opener,
+        defaults
+          .flat()
+          .map((line) => ` ${line}`)
+          .join(''),
+      );
+    const [head, ...rest] = copy.lines(body.span);
+    return [`always @* ${head}`, ...rest];
+  }
+
+  private flipFlops(clocked: Clocked, { copy }: Writer, carries: string[][]): string[] {
+    const { text, declarations, step } = this.unfolding;
+    const { events, registers, process } = clocked;
+    for (const { target, at, operator } of findAll(process, 'assignment')) {
+      const written = declarations.writtenBy(target);
+      if (operator === '=' && written.some((each) => registers.includes(each))) copy.replace(at, '<=');
+      this.divertSupplied(targetsOf(target).map(rootOf), copy);
+    }
+    const arms = asyncArmsOf(clocked, text).map(({ condition, isNegated, statement }, at): [string, string[][]] => {
+      const inner =
+        statement.kind === 'block' && statement.declarations.length === 0 ? statement.statements : [statement];
+      const written = copy.render(condition.span);
+      const test = !isNegated ? written : condition.kind === 'name' ? `!${written}` : `!(${written})`;
+      return [`${at > 0 ? 'else ' : ''}if (${test})`, inner.map(({ span }) => copy.lines(span))];
+    });
+    const edges = events.map(({ edge, signal }) => `${edge} ${copy.render(signal.span)}`).join(' or ');
+    // A variable of an `always_ff` may have no `initial`.
+    const hasInitial = registers.some(({ declarator }) => declarator.value);
+    const head = `${hasInitial ? 'always' : process.keyword} @(${edges})`;
+    return governed(head, arms.length > 0 ? [chained([...arms, ['else', carries]], step)] : carries, step);
+  }
+
+  /** Only the first sample has flip-flops to give a power-up value to. */
+  private confine(process: Process): void {
+    const { declarations, index, names, step } = this.unfolding;
+    const targets = findAll(process, 'assignment').flatMap(({ target }) => targetsOf(target).map(rootOf));
+    if (!targets.flatMap((target) => declarations.behind(target) ?? []).some((each) => this.nextNames.has(each)))
+      return;
+    const copy = this.unfolding.copy.branch();
+    this.divertSupplied(targets, copy);
+    this.unfolding.replaceItem(process, [
+      `if (${index} == 0) begin : ${names.take('power_up')}`,
+      ...indented(copy.lines(process.span), step),
+      'end',
+    ]);
+  }
+
+  /** Nothing reads the next value of a supplied register, so what assigns to that goes as dead code. */
+  private divertSupplied(targets: Expression[], copy: Copy): void {
+    for (const target of targets) {
+      const declared = this.unfolding.declarations.behind(target);
+      const next = declared && this.supplied.has(declared) && this.nextNames.get(declared);
+      if (next) copy.replace(target.span, next);
+    }
+  }
+
+  private typed(span: Span): Span {
+    if (span.origin !== 'typed') throw new Unwritable('a macro assigns some of its registers', span);
+    return span;
+  }
+}

@@ -22,5 +22,14 @@ await Promise.all([
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
   }),
+  // The graph view, which the extension's webview and the HTML report share.
+  build({
+    ...common,
+    entryPoints: ['media/graph/main.ts', 'media/graph/graph.css'],
+    entryNames: 'graph',
+    outdir: 'dist',
+    target: 'chrome120',
+    minify: true,
+  }),
 ]);
 fs.chmodSync(path.join(root, 'dist', 'cli.cjs'), 0o755);

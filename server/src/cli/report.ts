@@ -1,7 +1,8 @@
 import { Option, type Command } from 'commander';
 import { failedClocksOf } from '../analysis/findings';
-import { reportDesign, type DesignReport } from '../analysis/report';
+import { reportDesign, type DesignReport, type FileNamer } from '../analysis/report';
 import { checkClockNames, FILES_HELP, namerFor, openTop, withDesignFlags, type DesignFlags } from './designOptions';
+import { htmlReport } from './htmlReport';
 import { reportLines } from './reportText';
 import { sarifOf } from './sarif';
 import { EXIT, print, printJson, showProgress, withProgress } from './terminal';
@@ -10,7 +11,8 @@ const FORMATS = {
   text: ({ report, top }) => print(reportLines(report, top)),
   json: ({ report }) => printJson(report),
   sarif: (result) => printJson(sarifOf(result)),
-} satisfies Record<string, (result: DesignReport) => void>;
+  html: ({ report, top }, nameOf) => print([htmlReport(report, top, nameOf)]),
+} satisfies Record<string, (result: DesignReport, nameOf: FileNamer) => void>;
 
 const STAGES = { read: 'Reading', timing: 'Timing', solve: 'Finding the least period of' };
 
@@ -27,7 +29,7 @@ function run(files: string[], flags: ReportFlags): number {
   );
   const { report, top } = result;
   checkClockNames(top, flags);
-  FORMATS[flags.json ? 'json' : flags.format](result);
+  FORMATS[flags.json ? 'json' : flags.format](result, namerFor(files));
   if (report.diagnostics.some(({ code }) => code === 'internal')) return EXIT.internal;
   if (top.unit.broken || report.diagnostics.some(({ severity }) => severity === 'error')) return EXIT.usage;
   return failedClocksOf(top).length > 0 ? EXIT.failed : EXIT.done;

@@ -151,8 +151,10 @@ export interface Picture {
   unit: 'ns' | 'levels';
   clock: string;
   clocks: { name: string; period: number }[];
-  /** The period that the clock has to meet, where one is set. Otherwise slack counts from the period as written. */
+  /** The period that the clock has to meet, where one is set. */
   required?: number;
+  /** What slack counts from: the required period, or else the period before any edit. */
+  deadline: number;
   leastPeriod: number;
   limit: Limit;
   /** What makes this an unsure picture of the text. */

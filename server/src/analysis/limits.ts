@@ -22,16 +22,40 @@ export function limitOf(module: ModuleAnalysis, optimum: Optimum = module.optimu
   const { target } = module.design;
   const loop = module.loops()[module.optima().indexOf(optimum)];
   if (loop && loop.boundPs >= CLOSE * optimum.periodPs) return loopLimit(loop, module);
-  const slowest = largest(module.circuit.nodes, ({ id }) => optimum.clock.alonePs[id]);
-  const alonePs = slowest ? optimum.clock.alonePs[slowest.id] : 0;
-  const operator = slowest && alonePs > 0 && alonePs + overheadPs(target) >= (1 - target.noise) * optimum.periodPs;
-  if (!operator) return pinLimit(module, optimum) ?? latencyLimit(module, optimum, loop);
+  const slowest = slowestOperator(module, optimum);
+  if (slowest && slowest.boundPs >= (1 - target.noise) * optimum.periodPs) return operatorLimit(slowest, module);
+  return pinLimit(module, optimum) ?? latencyLimit(module, optimum, loop);
+}
+
+/** What would still be in the way with any number of pipeline stages. */
+export function lastLimitOf(module: ModuleAnalysis): FoundLimit {
+  const optimum = module.optimum();
+  const loop = module.loops()[module.optima().indexOf(optimum)];
+  const slowest = slowestOperator(module, optimum);
+  if (loop && loop.boundPs >= CLOSE * (slowest?.boundPs ?? 0)) return loopLimit(loop, module);
+  return slowest ? operatorLimit(slowest, module) : limitOf(module);
+}
+
+interface SlowOperator {
+  node: Node;
+  delayPs: number;
+  /** The period with a register on each side of it. */
+  boundPs: number;
+}
+
+function slowestOperator({ circuit, design }: ModuleAnalysis, { clock }: Optimum): SlowOperator | undefined {
+  const node = largest(circuit.nodes, (each) => (isSource(each) ? 0 : clock.alonePs[each.id]));
+  const delayPs = node && !isSource(node) ? clock.alonePs[node.id] : 0;
+  return node && delayPs > 0 ? { node, delayPs, boundPs: delayPs + overheadPs(design.target) } : undefined;
+}
+
+function operatorLimit({ node, delayPs }: SlowOperator, { design: { target } }: ModuleAnalysis): FoundLimit {
   return {
     kind: 'operator',
     message:
-      `The operator '${describeNode(slowest)}' on line ${lineOf(slowest.site.operator?.at ?? slowest.site.span)} ` +
-      `takes ${timeText(alonePs, target)} by itself, and no register can stand inside it.`,
-    nodes: [slowest],
+      `The operator '${describeNode(node)}' on line ${lineOf(node.site.operator?.at ?? node.site.span)} ` +
+      `takes ${timeText(delayPs, target)} by itself, and no register can stand inside it.`,
+    nodes: [node],
   };
 }
 
@@ -47,8 +71,11 @@ function loopLimit({ nodes, delayPs, registers }: Loop, { design: { target } }: 
   };
 }
 
-/** The pinned registers that would move if they could, where that would pay. */
-function pinLimit(module: ModuleAnalysis, { clock, periodPs }: Optimum): FoundLimit | undefined {
+/** The pinned registers that would move if they could, where that would pay, with the period then in reach. */
+export function pinsInTheWay(
+  module: ModuleAnalysis,
+  { clock, periodPs }: Optimum,
+): { nodes: Node[]; periodPs: number } | undefined {
   const { target, boundary } = module.design;
   const timing = module.timing();
   const pins = module.pins();
@@ -61,12 +88,18 @@ function pinLimit(module: ModuleAnalysis, { clock, periodPs }: Optimum): FoundLi
     .flatMap(({ registers }) => registers.filter((register) => pins.has(register)));
   const critical = clock.endpoints.length > 0 ? pathOf(clock.endpoints[0], clock) : [];
   const nodes = [...new Set([...critical.filter((node) => moved.includes(node)), ...moved])];
-  if (nodes.length === 0) return undefined;
+  return nodes.length > 0 ? { nodes, periodPs: free.periodPs } : undefined;
+}
+
+function pinLimit(module: ModuleAnalysis, optimum: Optimum): FoundLimit | undefined {
+  const found = pinsInTheWay(module, optimum);
+  if (!found) return undefined;
+  const { nodes, periodPs } = found;
   return {
     kind: 'pinned',
     message:
-      `'${fullName(nodes[0])}' has to stay, as ${pins.get(nodes[0])}. ` +
-      `With no register pinned, ${timeText(free.periodPs, target)} would be in reach.`,
+      `'${fullName(nodes[0])}' has to stay, as ${module.pins().get(nodes[0])}. ` +
+      `With no register pinned, ${timeText(periodPs, module.design.target)} would be in reach.`,
     nodes,
   };
 }

@@ -9,6 +9,7 @@ import { unmatchedConstraintsOf } from './constraining';
 import type { Design } from './design';
 import { toNs } from './figures';
 import { readingDiagnosticsOf, slowPathsOf } from './findings';
+import { forecastOf } from './forecast';
 import { limitOf } from './limits';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { describeParameters } from './parameters';
@@ -104,7 +105,7 @@ export function reportDesign(
     return reportModule(module, nameOf);
   };
   const top = timed('read', () => open().top());
-  const modules = [reportOn(top)];
+  const modules: ModuleReport[] = [{ ...reportOn(top), forecast: forecastOf(top) }];
   const diagnostics = [...readingDiagnosticsOf(top), ...unmatchedConstraintsOf(top), ...slowPathsOf(top)];
   for (const [unit, [first]] of groupBy(top.descendants(), (each) => each.unit)) {
     try {

@@ -7,6 +7,7 @@ import { addLoopCommands } from './loops';
 import { addLsp } from './lsp';
 import { addReport } from './report';
 import { addRetime } from './retime';
+import { addStages } from './stages';
 import { EXIT, harmless, print } from './terminal';
 
 function complain(message: string): void {
@@ -41,6 +42,7 @@ async function main(): Promise<void> {
   addReport(program);
   addRetime(program);
   addLoopCommands(program);
+  addStages(program);
   addExamples(program);
   addLsp(program);
   await program.parseAsync();

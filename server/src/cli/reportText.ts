@@ -4,6 +4,7 @@ import type { ModuleAnalysis } from '../analysis/moduleAnalysis';
 import type { DiagnosticReport, ModuleReport, PathStep, Report } from '../protocol/report';
 import { groupBy } from '../support/collections';
 import { counted, listed } from '../support/wording';
+import { forecastLines } from './forecastText';
 import { harmless, styled, table, wrapped } from './terminal';
 
 type Target = ModuleAnalysis['design']['target'];
@@ -150,6 +151,7 @@ function topLines(module: ModuleReport, top: ModuleAnalysis): string[] {
     ...notes.flatMap((note) => ['', ...wrapped(note, '  ')]),
     ...section(target.textbook ? 'Critical path' : `Critical path: ${parts}`, pathLines(module, target)),
     ...section(`What limits retiming: ${LIMIT_NAMES[limit.kind]}`, wrapped(limit.message, '', 96)),
+    ...section('What would help', module.forecast ? forecastLines(module.forecast, target) : []),
     ...section('Pinned registers', pinLines(module)),
   ];
 }

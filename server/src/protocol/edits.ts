@@ -16,6 +16,11 @@ export type EditRequest =
   | { kind: 'precompute'; node?: number }
   /** One layer of registers across each operator, in turn. */
   | { kind: 'steps'; steps: { node: number; direction: Direction }[] }
+  /** `stages` more, or else the fewest that meet the period. Unless `split` is false, a slow operator may be cut up. */
+  | { kind: 'pipeline'; stages?: number; periodNs?: number; split?: boolean }
+  | { kind: 'cslow'; factor: number; split?: boolean }
+  | { kind: 'systolic' }
+  | { kind: 'dropReset'; nodes: number[] }
   | { kind: 'pin' | 'release'; node: number };
 
 /** An edit that can be asked for. Its figures are known once it has been proposed. */

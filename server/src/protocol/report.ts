@@ -1,5 +1,7 @@
 // What `report --json` prints. Times are in ns, or in operators under the target `unit`. Lines count from 1.
 
+import type { EditRequest } from './edits';
+
 export interface PathStep {
   name: string;
   file: string;
@@ -10,6 +12,24 @@ export interface PathStep {
 export interface Limit {
   kind: 'loop' | 'latency' | 'operator' | 'pinned';
   message: string;
+}
+
+/** One row of "what would help". Its figures are the solver's; the edit that `request` opens has its own. */
+export interface Remedy {
+  title: string;
+  period: number;
+  /** How many cycles later the outputs come. */
+  latency: number;
+  /** How many independent streams share the clock. */
+  streams: number;
+  registerBits: number;
+  request: EditRequest;
+}
+
+export interface Forecast {
+  rows: Remedy[];
+  /** Why a transformation has no row, a sentence or two each. */
+  ruledOut: string[];
 }
 
 export interface ClockReport {
@@ -35,6 +55,8 @@ export interface ModuleReport {
   /** The critical path's parts. */
   split: { logic: number; wire: number; levels: number };
   limit: Limit;
+  /** What would help; for the top module only. */
+  forecast?: Forecast;
   pinned: { name: string; reason: string }[];
   /** Missing modules. The figures leave out the paths through them. */
   blackBoxes: string[];

@@ -4,11 +4,15 @@ import { InputError } from '../../project/files';
 import { entryOf } from '../../support/collections';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
+import { dropReset } from './droppingReset';
 import { flattenOffers, flattenXors } from './flattening';
 import { setPin } from './pinning';
+import { pipeline } from './pipelining';
 import { precomputeIn, precomputeOffers } from './precomputing';
 import { longestPathAt, retimeHere } from './retimeHere';
 import { retimeModule } from './retimeModule';
+import { systolic } from './skewing';
+import { cslow } from './slowing';
 import { takeSteps } from './stepping';
 import { unfoldModule, unfoldOffers } from './unfolding';
 
@@ -45,6 +49,14 @@ function work(module: ModuleAnalysis, request: EditRequest): Outcome {
         module,
         request.steps.map(({ node, direction }) => ({ node: nodeAt(node), direction })),
       );
+    case 'pipeline':
+      return pipeline(module, request);
+    case 'cslow':
+      return cslow(module, request);
+    case 'systolic':
+      return systolic(module);
+    case 'dropReset':
+      return dropReset(module, request.nodes.map(nodeAt));
     case 'pin':
     case 'release':
       return setPin(module, nodeAt(request.node), request.kind);

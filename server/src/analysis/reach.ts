@@ -1,0 +1,41 @@
+import { registerBits } from '../circuit/circuit';
+import type { RetimingGraph } from '../retime/graph';
+import { leastPeriod } from '../retime/leastPeriod';
+import { lazy, sumOf } from '../support/collections';
+import { overheadPs } from '../timing/target';
+import type { ClockTiming } from '../timing/timer';
+import type { Controls } from '../transform/stages/controls';
+import { bitsAddedToMeet, grownGraph, type Growth } from '../transform/stages/stageGraph';
+import type { ModuleAnalysis } from './moduleAnalysis';
+
+/** What the solver sees in reach, with no edit written. */
+export interface Reach {
+  periodPs: number;
+  registerBits(): number;
+}
+
+/** Of a module's graph, or one grown from it that starts with `bits` in its registers. */
+export function reachOf(module: ModuleAnalysis, graph: RetimingGraph, bits = registerBits(module.circuit)): Reach {
+  const { period } = leastPeriod(graph);
+  return {
+    periodPs: period + overheadPs(module.design.target),
+    registerBits: lazy(() => bits + bitsAddedToMeet(graph, period, module.circuit)),
+  };
+}
+
+/** With more registers: on the outputs, or in the place of each one. */
+export function reachWith(
+  module: ModuleAnalysis,
+  growth: Growth,
+  { enable, reset }: Controls = {},
+  delays: ClockTiming = module.timing().clocks[0],
+): Reach {
+  const { circuit, design } = module;
+  const shared = [enable, reset].flatMap((control) => control?.port ?? []);
+  const graph = grownGraph(
+    { circuit, delays, pins: module.pins(), shared, holdsOutputs: design.boundary !== 'free' },
+    growth,
+  );
+  const outputBits = sumOf(circuit.outputs, ({ width, value }) => (value === undefined ? width : 0));
+  return reachOf(module, graph, growth.factor * registerBits(circuit) + growth.stages * outputBits);
+}

@@ -1,0 +1,234 @@
+// C-slow of one module's text. Each register becomes a chain, of which the old logic loads the first and reads the last:
+//
+//   always @(posedge clk)            always @(posedge clk) begin
+//       if (en) n <= n + 1;    →         n_s1 <= n;
+//                                        if (en) n_s1 <= n + 1;
+//                                        n <= n_s1;
+//                                    end
+//
+// So an enable or a synchronous reset acts on one stream only. `mem[a]` becomes `mem[stream][a]`.
+import { memoryNamesIn } from '../../elaborate/arrayUse';
+import type { ModuleText } from '../../rewrite/moduleText';
+import { groupBy } from '../../support/collections';
+import { contains, textOf, type Span } from '../../support/source';
+import type { Assignment, Expression, Name } from '../../syntax/ast';
+import { findAll, rootOf, targetsOf } from '../../syntax/walk';
+import {
+  alwaysAssigns,
+  clockedBlocksIn,
+  eventText,
+  mayCarryOver,
+  writesIn,
+  type ClockedBlock,
+  type Write,
+} from './clockedBlocks';
+import { Editor, nameOf, respelled, type Edit } from './editor';
+import { Copier, type Copy, type Part } from './parts';
+import { onLine, Refused } from './refused';
+import { Variables, type FreshNames, type Variable } from './variables';
+
+export interface Slowing {
+  factor: number;
+  names: FreshNames;
+  /** Whether the circuit shows that a variable which `=` assigns is no register. */
+  isTemporary(name: string): boolean;
+}
+
+class Slower {
+  readonly editor: Editor;
+  private readonly variables: Variables;
+  private readonly copier: Copier;
+  private readonly blocks: Map<ClockedBlock, Write[]>;
+  private readonly registers = new Set<Variable>();
+  private readonly memories = new Map<Variable, ClockedBlock>();
+  private readonly renamed = new Set<Name>();
+  /** Assignments that give a start value, which every stream needs. */
+  private readonly starts = new Set<Assignment>();
+
+  constructor(
+    private readonly text: ModuleText,
+    private readonly slowing: Slowing,
+  ) {
+    this.editor = new Editor(text);
+    this.variables = new Variables(text);
+    this.copier = new Copier(this.variables, this.editor, slowing.names);
+    this.blocks = new Map(clockedBlocksIn(text).map((block) => [block, this.stateWrittenIn(block)]));
+  }
+
+  write(): void {
+    for (const process of this.text.all('process'))
+      if (process.keyword === 'initial')
+        for (const { statement } of writesIn(process, this.variables)) this.starts.add(statement);
+    for (const [block, writes] of this.blocks) this.slowBlock(block, writes);
+    for (const statement of this.starts) this.startEveryStream(statement);
+    for (const [, registers] of groupBy(this.registers, ({ declaration }) => declaration))
+      this.declareStages(registers);
+    for (const memory of this.memories.keys()) this.splitMemory(memory);
+    this.addStreamCounter();
+    this.copier.finish();
+  }
+
+  private stateWrittenIn(block: ClockedBlock): Write[] {
+    const all = groupBy(writesIn(block.body, this.variables), ({ variable }) => variable);
+    return [...all].flatMap(([variable, writes]) => {
+      const isDeferred = writes.some(({ statement }) => statement.operator === '<=');
+      if (!isDeferred && (this.slowing.isTemporary(variable.name) || !mayCarryOver(variable, this.variables)))
+        return [];
+      if (variable.declarator.unpacked.length > 0 && memoryNamesIn(this.text.unit).has(variable.name)) {
+        this.memories.set(variable, block);
+        return [];
+      }
+      this.registers.add(variable);
+      return writes;
+    });
+  }
+
+  /** From the one that the logic loads to the one that it reads. */
+  private stagesOf(variable: Variable): string[] {
+    const { factor, names } = this.slowing;
+    return [
+      ...Array.from({ length: factor - 1 }, (_, index) => names.before(variable.name, index + 1)),
+      nameOf(variable),
+    ];
+  }
+
+  private rename(use: Name, text: string): void {
+    if (!this.renamed.has(use)) this.editor.rename(use, text);
+    this.renamed.add(use);
+  }
+
+  private slowBlock(block: ClockedBlock, writes: Write[]): void {
+    const { editor } = this;
+    const isReset = (span: Span): boolean => block.resets.some((reset) => contains(reset.span, span));
+    const operator = editor.delayedOperator(block.process.span);
+    const [first, last]: Copy[][] = [[], []];
+    for (const [variable, own] of groupBy(writes, (write) => write.variable)) {
+      const stages = this.stagesOf(variable);
+      const loads = own.filter(({ statement }) => !isReset(statement.span));
+      for (const { statement } of own) if (isReset(statement.span)) this.starts.add(statement);
+      if (loads.length === 0) continue;
+      const isBlocking = loads.some(({ statement }) => statement.operator !== '<=');
+      // What `=` has assigned is read back within the cycle.
+      const uses = isBlocking
+        ? this.variables.usesOf(variable).filter(({ span }) => contains(block.body.span, span) && !isReset(span))
+        : [];
+      for (const use of [...uses, ...loads.map(({ target }) => rootOf(target))])
+        if (use.kind === 'name') this.rename(use, stages[0]);
+
+      for (const part of this.partsOf(variable, block, loads)) {
+        const shifts = stages.slice(1).map((stage, index): Copy => [part, stage, operator, stages[index]]);
+        (isBlocking ? first : last).push(...shifts);
+        const isLoaded = (target: Expression): boolean => this.variables.of(target) === variable && part.is(target);
+        if (isBlocking) first.push([part, stages[0], '=', nameOf(variable)]);
+        else if (!alwaysAssigns(block.ticking, isLoaded)) first.push([part, stages[0], operator, nameOf(variable)]);
+      }
+    }
+    if (!block.ticking) return;
+    editor.prepend(block.ticking, this.copier.copies(first, block));
+    editor.append(block.ticking, this.copier.copies(last, block));
+  }
+
+  /** The pieces of a register that are this block's to shift. */
+  private partsOf(variable: Variable, block: ClockedBlock, loads: Write[]): Part[] {
+    const { text } = this;
+    const isShared = [...this.blocks].some(
+      ([other, writes]) => other !== block && writes.some((write) => write.variable === variable),
+    );
+    const isRepeated = text
+      .ancestorsOf(block.process)
+      .some(({ kind, span }) => kind === 'generateFor' && !contains(span, variable.declarator.span));
+    const isAlsoWired = text
+      .all('continuous')
+      .some((item) => writesIn(item, this.variables).some((write) => write.variable === variable));
+    if (variable.scope.kind === 'block' && block.ticking && !contains(variable.scope.span, block.ticking.span))
+      throw new Refused(
+        `The register '${variable.name}' is declared inside a branch, ${onLine(variable.declarator.span)}.`,
+      );
+    return isShared || isRepeated || isAlsoWired ? this.copier.partsWritten(loads) : [this.copier.whole(variable)];
+  }
+
+  private startEveryStream(statement: Assignment): void {
+    const { variables, slowing } = this;
+    const uses = findAll(statement, 'name');
+    const written = targetsOf(statement.target).map((target) => variables.of(target));
+    if (!written.some((each) => each && (this.registers.has(each) || this.memories.has(each)))) return;
+    const copyFor = (stream: number): string =>
+      respelled(
+        statement.span,
+        uses.flatMap((use) => {
+          const variable = variables.of(use);
+          if (variable && this.memories.has(variable))
+            return [{ span: use.span, text: `${nameOf(variable)}[${stream}]` }];
+          return variable && this.registers.has(variable)
+            ? [{ span: use.span, text: this.stagesOf(variable)[stream - 1] }]
+            : [];
+        }),
+      );
+    const copies = Array.from({ length: slowing.factor - 1 }, (_, index) => copyFor(index + 1));
+    this.editor.follow(statement, copies);
+  }
+
+  private declareStages(registers: Variable[]): void {
+    const { editor, variables } = this;
+    const [{ declaration }] = registers;
+    const valueOf = ({ declarator, port }: Variable): string | undefined => {
+      const value = declarator.value ?? port?.declarator.value;
+      return value && respelled(value.span);
+    };
+    const linesOf = (variable: Variable): string[] =>
+      this.stagesOf(variable)
+        .slice(0, -1)
+        .map((stage) => variables.declarationLike(variable, 'register', stage, { value: valueOf(variable) }));
+    // A type with no name can only be shared within its declaration.
+    if (declaration.type.kind === 'enumType' || declaration.type.kind === 'structType')
+      for (const variable of registers)
+        for (const stage of this.stagesOf(variable).slice(0, -1))
+          editor.insert(
+            variable.declarator.whole.end,
+            `, ${respelled(variable.declarator.whole, [{ span: variable.declarator.span, text: stage }])}`,
+          );
+    else editor.declareBeside(registers[0], registers.flatMap(linesOf));
+  }
+
+  private splitMemory(memory: Variable): void {
+    const { editor, text, slowing } = this;
+    const [{ span }] = memory.declarator.unpacked;
+    editor.replace(span, `[0:${slowing.factor - 1}]${textOf(span)}`);
+    for (const use of this.variables.usesOf(memory)) {
+      const ancestors = text.ancestorsOf(use);
+      if (ancestors[0]?.kind !== 'index')
+        throw new Refused(
+          `The memory '${memory.name}' is used as a whole ${onLine(use.span)}, so each stream cannot be given its own part. ` +
+            'Fill it with a loop, or keep what never changes in a memory of its own.',
+        );
+      const isStart = ancestors.some((each) => each.kind === 'assignment' && this.starts.has(each));
+      this.rename(use, `${nameOf(memory)}[${isStart ? 0 : slowing.names.get('stream')}]`);
+    }
+  }
+
+  private addStreamCounter(): void {
+    const [block] = this.memories.values();
+    if (!block) return;
+    const { editor, slowing } = this;
+    const stream = slowing.names.get('stream');
+    const bits = Math.ceil(Math.log2(slowing.factor));
+    const number = (value: number): string => `${bits}'${bits === 1 ? 'b' : 'd'}${value}`;
+    const wraps = slowing.factor === 2 ** bits;
+    const next = `${wraps ? '' : `${stream} == ${number(slowing.factor - 1)} ? ${number(0)} : `}${stream} + ${number(1)}`;
+    const range = bits === 1 ? '' : `[${bits - 1}:0] `;
+    editor.atStart([`${this.variables.registerKeyword()} ${range}${stream} = ${number(0)};`]);
+    editor.atEnd([
+      '// Each stream has its own part of every memory.',
+      ...editor.compound(`${block.process.keyword} @(${eventText(block.clock)})`, [
+        `${stream} ${editor.delayedOperator()} ${bits === 1 ? `~${stream}` : next};`,
+      ]),
+    ]);
+  }
+}
+
+/** Throws `Refused` for a register that has no spelling as a chain. */
+export function writeSlowed(text: ModuleText, slowing: Slowing): Edit[] {
+  const slower = new Slower(text, slowing);
+  slower.write();
+  return slower.editor.edits;
+}

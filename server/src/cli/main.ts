@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import path from 'node:path';
 import manifest from '../../../package.json';
 import { InputError, reasonOf } from '../project/files';
+import { addCheck } from './check';
 import { addExamples } from './examples';
 import { addLoopCommands } from './loops';
 import { addLsp } from './lsp';
@@ -43,6 +44,7 @@ async function main(): Promise<void> {
   addRetime(program);
   addLoopCommands(program);
   addStages(program);
+  addCheck(program);
   addExamples(program);
   addLsp(program);
   await program.parseAsync();

@@ -100,7 +100,7 @@ class Comparison {
     if (this.budget.within(limits.total + WORK_PER_GATE * system.graph.size, () => induction.proves()))
       return {
         kind: 'proved',
-        method: induction.neededLogic ? 'induction, with normal forms and SAT' : 'induction, by structure',
+        method: induction.neededLogic ? 'induction, with normal forms and SAT' : 'induction on the structure of the logic',
         lags: [],
       };
     this.obstacle ??= induction.obstacle && `no proof was found for ${induction.obstacle}`;

@@ -1,6 +1,9 @@
+import path from 'node:path';
 import { fullName } from '../circuit/circuit';
 import { overridableParameters } from '../elaborate/modules';
+import { groupBy } from '../support/collections';
 import { distinct, type Diagnostic } from '../support/diagnostics';
+import { listed } from '../support/wording';
 import type { SyntaxTree } from '../syntax/ast';
 import type { ClockTiming } from '../timing/timer';
 import { timeText, toNs } from './figures';
@@ -49,6 +52,30 @@ export function slowPathsOf(module: ModuleAnalysis): SlowPath[] {
   });
 }
 
+/** Says which definition was taken, where the choice was ours and not the user's. */
+function ambiguitiesIn(module: ModuleAnalysis): Diagnostic[] {
+  const { sources } = module.design;
+  const listedTrees = new Map(sources.listed.map((tree) => [tree.file.path, tree]));
+  return [...groupBy(module.elaboration().instances, ({ unit }) => unit)].flatMap(([unit, [{ instance }]]) => {
+    const { name } = unit.name;
+    const [span, own] = [instance.parent?.span, unit.tree.file.path];
+    if (!span || span.file.path === own) return [];
+    const isListed = listedTrees.has(own);
+    const isRival = (file: string): boolean =>
+      file !== own &&
+      file !== unit.span.file.path &&
+      (listedTrees.get(file)?.units.some((each) => each.name.name === name && each.span.file !== unit.span.file) ??
+        !isListed);
+    const rivals = sources.index.find('defines', name, span.file.path).filter(isRival);
+    if (rivals.length === 0) return [];
+    const shown = (file: string): string => path.relative(path.dirname(span.file.path), file);
+    const message =
+      `'${name}' is taken from ${shown(own)}, the ${isListed ? 'first listed' : 'nearest'} of its definitions. ` +
+      `It is also in ${listed(rivals.map(shown), 3)}.`;
+    return [{ code: 'ambiguous', span, message, related: [{ span: unit.name.span, message: 'This one is used.' }] }];
+  });
+}
+
 /** What reading the design's files and elaborating the module brought up. */
 export function readingDiagnosticsOf(module: ModuleAnalysis): Diagnostic[] {
   const { diagnostics, instances } = module.elaboration();
@@ -59,7 +86,12 @@ export function readingDiagnosticsOf(module: ModuleAnalysis): Diagnostic[] {
   const holdsPart = (tree: SyntaxTree): boolean =>
     tree.units.some(({ kind, broken, name }) => kind === 'package' || (broken && used.has(name.name)));
   const read = module.design.sources.allTrees().filter((tree) => trees.has(tree) || holdsPart(tree));
-  return distinct([...read.flatMap((tree) => tree.diagnostics), ...diagnostics, ...module.demands().diagnostics]);
+  return distinct([
+    ...read.flatMap((tree) => tree.diagnostics),
+    ...diagnostics,
+    ...ambiguitiesIn(module),
+    ...module.demands().diagnostics,
+  ]);
 }
 
 /** The parameters of a top module that nothing gives a value, so that its figures would mean nothing. */

@@ -1,11 +1,12 @@
-import { fullName, registerBits } from '../circuit/circuit';
-import type { DiagnosticReport, ModuleReport, Report } from '../protocol/report';
+import { fullName, registerBits, type Node } from '../circuit/circuit';
+import type { CrossingReport, DiagnosticReport, ModuleReport, PathStep, Report } from '../protocol/report';
 import { Cancelled } from '../support/cancellation';
 import { groupBy } from '../support/collections';
 import { severityOf, type Diagnostic } from '../support/diagnostics';
 import { lineOf } from '../support/source';
-import { splitPath } from '../timing/timer';
+import { splitPath, type ClockTiming } from '../timing/timer';
 import { unmatchedConstraintsOf } from './constraining';
+import { crossingsOf, type Crossing } from './crossings';
 import type { Design } from './design';
 import { toNs } from './figures';
 import { readingDiagnosticsOf, slowPathsOf } from './findings';
@@ -30,12 +31,28 @@ export function reportDiagnostic({ code, span, message }: Diagnostic, nameOf: Fi
   };
 }
 
+function reportCrossing({ from, to, senders, receivers }: Crossing, nameOf: FileNamer): CrossingReport {
+  const names = (nodes: Node[]): string[] => [...new Set(nodes.flatMap((node) => fullName(node) ?? []))];
+  const { span } = receivers[0].site;
+  const place = { file: nameOf(span.file.path), line: lineOf(span) };
+  return { from: from.name, to: to.name, senders: names(senders), receivers: names(receivers), ...place };
+}
+
+const criticalPathOf = (clock: ClockTiming): Node[] =>
+  clock.endpoints.length > 0 ? pathOf(clock.endpoints[0], clock) : [];
+
 export function reportModule(module: ModuleAnalysis, nameOf: FileNamer): ModuleReport {
   const { target } = module.design;
   const { clocks, periodPs } = module.timing();
   const [slowest] = clocks;
-  const path = slowest.endpoints.length > 0 ? pathOf(slowest.endpoints[0], slowest) : [];
-  const { logicPs, wirePs, levels } = splitPath(path, slowest);
+  const { logicPs, wirePs, levels } = splitPath(criticalPathOf(slowest), slowest);
+  const reportPath = (clock: ClockTiming): PathStep[] =>
+    stepsOf(criticalPathOf(clock), clock, target).map(({ name, span, arrivalPs }) => ({
+      name,
+      file: nameOf(span.file.path),
+      line: lineOf(span),
+      arrival: toNs(arrivalPs),
+    }));
   const { kind, message } = limitOf(module);
   const pinned = [...module.pins()].filter(([{ op }]) => op === 'register');
   const missing = module.circuit.nodes.flatMap(({ cell }) => cell ?? []);
@@ -55,14 +72,16 @@ export function reportModule(module: ModuleAnalysis, nameOf: FileNamer): ModuleR
       .map(({ clock, periodPs: leastPs }) => {
         const requiredPs = module.requiredPs(clock);
         const required = requiredPs === undefined ? {} : { required: toNs(requiredPs) };
-        return { name: clock.domain.name, period: toNs(clock.periodPs), optimalPeriod: toNs(leastPs), ...required };
+        return {
+          name: clock.domain.name,
+          period: toNs(clock.periodPs),
+          optimalPeriod: toNs(leastPs),
+          ...required,
+          criticalPath: reportPath(clock),
+        };
       }),
-    criticalPath: stepsOf(path, slowest, target).map(({ name, span, arrivalPs }) => ({
-      name,
-      file: nameOf(span.file.path),
-      line: lineOf(span),
-      arrival: toNs(arrivalPs),
-    })),
+    crossings: crossingsOf(module.timing()).map((crossing) => reportCrossing(crossing, nameOf)),
+    criticalPath: reportPath(slowest),
     split: { logic: toNs(logicPs), wire: toNs(wirePs), levels },
     limit: { kind, message },
     pinned: pinned.map(([node, reason]) => ({ name: fullName(node) ?? '', reason })),
@@ -119,6 +138,7 @@ export function reportDesign(
   }
   const report = {
     target: top.design.target.name,
+    constraints: top.demands().files.map(nameOf),
     modules,
     diagnostics: diagnostics.map((each) => reportDiagnostic(each, nameOf)),
     milliseconds: { read: Math.round(spent.read), timing: Math.round(spent.timing), solve: Math.round(spent.solve) },

@@ -5,11 +5,11 @@ import { unsetParametersOf } from '../analysis/findings';
 import type { ModuleAnalysis } from '../analysis/moduleAnalysis';
 import type { FileNamer } from '../analysis/report';
 import { PROJECT_FILE_NAME } from '../project/fileKinds';
-import { DiskFiles, InputError } from '../project/files';
+import { DiskFiles, InputError, isFolder } from '../project/files';
 import { BOUNDARIES, type Boundary, type Periods, type Settings } from '../project/options';
 import { openProject } from '../project/project';
 import { overlaid, resolvedTarget, sortedByKind } from '../project/settings';
-import { WorkspaceIndex } from '../project/workspaceIndex';
+import { indexFolder, WorkspaceIndex } from '../project/workspaceIndex';
 import { severityOf, type Diagnostic } from '../support/diagnostics';
 import { lineOf, textOf } from '../support/source';
 import { listed, quoted } from '../support/wording';
@@ -29,6 +29,7 @@ export interface DesignFlags {
   target?: string;
   period?: Periods;
   boundary?: Boundary;
+  workspace?: string[];
   /** False for `--no-project`. */
   project?: string | false;
 }
@@ -66,6 +67,11 @@ export function withDesignFlags(command: Command): Command {
         BOUNDARIES,
       ),
     )
+    .option(
+      '--workspace <dir>',
+      "search a folder for modules, constraints and test benches, as the editor does (default: the project file's)",
+      collect,
+    )
     .option('--project <file>', `the project file (default: the nearest ${PROJECT_FILE_NAME})`)
     .option('--no-project', 'read no project file');
 }
@@ -91,10 +97,20 @@ function failOn(diagnostics: Diagnostic[], nameOf: FileNamer): void {
   if (lines.length > 0) throw new InputError([...lines.slice(0, MAX_FAULTS_SHOWN), ...more].join('\n'));
 }
 
+function checkKinds(files: string[], flags: DesignFlags): void {
+  const vhdl = files.find((file) => /\.vhdl?$/i.test(file));
+  if (vhdl) throw new InputError(`${vhdl} is VHDL. Only Verilog and SystemVerilog can be read.`);
+  if (files.includes('')) throw new InputError('A file name is empty.');
+  const folder = files.find(isFolder);
+  if (folder)
+    throw new InputError(`${folder} is a folder. Name its files, or its top file with --workspace ${folder}.`);
+  const missing = [...(flags.workspace ?? []), ...(flags.y ?? [])].find((each) => !isFolder(each));
+  if (missing !== undefined) throw new InputError(`There is no folder ${missing}.`);
+}
+
 /** The design that files, flags and the nearest project file describe. Throws an `InputError` if one is faulty. */
 export function openDesign(given: string[], flags: DesignFlags): Design {
-  const vhdl = given.find((file) => /\.vhdl?$/i.test(file));
-  if (vhdl) throw new InputError(`${vhdl} is VHDL. Only Verilog and SystemVerilog can be read.`);
+  checkKinds(given, flags);
   const isProjectFile = (file: string): boolean => path.basename(file) === PROJECT_FILE_NAME;
   const files = given.filter((file) => !isProjectFile(file));
   const named = flags.project ?? given.find(isProjectFile);
@@ -106,11 +122,13 @@ export function openDesign(given: string[], flags: DesignFlags): Design {
   const projectFile = named === undefined ? { above } : named ? path.resolve(named) : undefined;
   const request = { settings: settingsFrom(files, flags), projectFile, seeksTop: true, base: process.cwd() };
   const index = new WorkspaceIndex();
-  const { options, diagnostics } = openProject(request, { index, files: disk });
+  const { options, file: projectPath, diagnostics } = openProject(request, { index, files: disk });
   failOn(diagnostics, namerFor(all));
   if (options.files.length === 0)
     throw new InputError(`Name a Verilog file or a list (-f), or set "files" in a ${PROJECT_FILE_NAME}.`);
   for (const file of [...options.files, ...(options.constraintFiles ?? [])]) disk.require(file);
+  for (const folder of flags.workspace ?? (projectPath ? [path.dirname(projectPath)] : []))
+    indexFolder(path.resolve(folder), index);
   return Design.open(options, disk, index);
 }
 

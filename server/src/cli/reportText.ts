@@ -11,6 +11,8 @@ type Target = ModuleAnalysis['design']['target'];
 
 const MAX_STEPS_SHOWN = 24;
 const MAX_PINS_SHOWN = 12;
+const MAX_PATHS_SHOWN = 4;
+const MAX_CROSSINGS_SHOWN = 12;
 const MAX_ALIKE_DIAGNOSTICS = 5;
 const MAX_MODULES_SHOWN = 20;
 /** Longer paths of files would push a table past the edge of the screen. */
@@ -25,6 +27,8 @@ const LIMIT_NAMES = {
 
 const ps = (ns: number): number => ns * 1000;
 const indented = (lines: string[], indent = '  '): string[] => lines.map((line) => indent + line);
+const hanging = (text: string): string[] =>
+  wrapped(text, '  ', 96).map((line, index) => (index > 0 ? line : line.trimStart()));
 const section = (title: string, lines: string[]): string[] =>
   lines.length === 0 ? [] : ['', `  ${styled('bold', title)}`, ...indented(lines, '    ')];
 
@@ -98,12 +102,26 @@ function withResultsJoined(steps: PathStep[]): PathStep[] {
   return joined;
 }
 
-function pathLines({ criticalPath }: ModuleReport, target: Target): string[] {
+/** A chain of like steps, as a loop or a ripple makes them, takes one row. */
+function withRepeatsJoined(steps: PathStep[]): PathStep[] {
+  const runs: PathStep[][] = [];
+  steps.forEach((step, index) => {
+    const last = index > 1 && index < steps.length - 1 ? steps[index - 1] : undefined;
+    if (last?.name === step.name && last.line === step.line) runs[runs.length - 1].push(step);
+    else runs.push([step]);
+  });
+  return runs.map((run) => ({
+    ...run[run.length - 1],
+    name: run[0].name + (run.length > 1 ? `  (${run.length} times)` : ''),
+  }));
+}
+
+function pathLines(criticalPath: PathStep[], target: Target): string[] {
   const files = [...new Set(criticalPath.map(({ file }) => file))];
   const isTerse =
     files.some(({ length }) => length > MAX_FILE_NAME) &&
     new Set(files.map((file) => path.basename(file))).size === files.length;
-  const rows = withResultsJoined(criticalPath).map(({ arrival, name, file, line }, index, steps) => {
+  const rows = withResultsJoined(withRepeatsJoined(criticalPath)).map(({ arrival, name, file, line }, index, steps) => {
     const added = arrival - (steps[index - 1]?.arrival ?? arrival);
     const digits = (ns: number): string => (target.textbook ? timeDigits(ps(ns), target) : ns.toFixed(1));
     const step = Number(digits(added)) > 0 ? `+${digits(added)}` : '';
@@ -116,30 +134,59 @@ function pathLines({ criticalPath }: ModuleReport, target: Target): string[] {
   return table(rows, [0, 1]);
 }
 
+/** The slowest clock's path, and that of each other clock that misses its period. */
+function pathSections({ clocks, criticalPath, split }: ModuleReport, target: Target): string[] {
+  const wire = split.wire > 0 ? `, ${timeText(ps(split.wire), target)} of wire` : '';
+  const parts = `: ${timeText(ps(split.logic), target)} of logic in ${counted(split.levels, 'level')}${wire}`;
+  const title = (clock = ''): string => `Critical path${clocks.length > 1 ? ` of ${harmless(clock)}` : ''}`;
+  const others = clocks.slice(1).filter(({ period, required = Infinity }) => period > required);
+  return [
+    ...section(
+      title(clocks.at(0)?.name) + (target.textbook || split.levels === 0 ? '' : parts),
+      pathLines(criticalPath, target),
+    ),
+    ...others
+      .slice(0, MAX_PATHS_SHOWN - 1)
+      .flatMap((clock) => section(title(clock.name), pathLines(clock.criticalPath, target))),
+  ];
+}
+
+function crossingLines({ crossings }: ModuleReport): string[] {
+  const lines = crossings
+    .slice(0, MAX_CROSSINGS_SHOWN)
+    .flatMap(({ from, to, senders, receivers }) =>
+      hanging(`${from} → ${to}: from ${listed(senders, 3)} to ${listed(receivers, 3)}`),
+    );
+  const hidden = crossings.length - MAX_CROSSINGS_SHOWN;
+  return hidden > 0 ? [...lines, `… and ${hidden} more; --json lists all`] : lines;
+}
+
 function pinLines({ pinned }: ModuleReport): string[] {
   const groups = [...groupBy(pinned, ({ reason }) => reason)];
-  const lines = groups.slice(0, MAX_PINS_SHOWN).flatMap(([reason, pins]) => {
-    const [first, ...rest] = wrapped(`${listed([...new Set(pins.map(({ name }) => name))])}: ${reason}`, '  ', 96);
-    return [first.trimStart(), ...rest];
-  });
+  const lines = groups
+    .slice(0, MAX_PINS_SHOWN)
+    .flatMap(([reason, pins]) => hanging(`${listed([...new Set(pins.map(({ name }) => name))])}: ${reason}`));
   const hidden = groups.slice(MAX_PINS_SHOWN).flatMap(([, pins]) => pins).length;
   return hidden > 0 ? [...lines, `… and ${hidden} more; --json lists all`] : lines;
 }
 
-function topLines(module: ModuleReport, top: ModuleAnalysis): string[] {
+function topLines(module: ModuleReport, constraints: string[], top: ModuleAnalysis): string[] {
   const { target } = top.design;
-  const { split, blackBoxes, limit } = module;
+  const { blackBoxes, limit } = module;
   const parameters = Object.entries(module.parameters).map((entry) => entry.join(' = '));
   const where = [
     `${module.file}:${module.line}`,
     ...parameters,
     target.textbook ? 'unit delays' : `estimated for ${target.name}`,
+    ...(constraints.length > 0 ? [`held to ${listed(constraints)}`] : []),
   ];
-  const wire = split.wire > 0 ? `, ${timeText(ps(split.wire), target)} of wire` : '';
-  const parts = `${timeText(ps(split.logic), target)} of logic in ${counted(split.levels, 'level')}${wire}`;
   const requiredPs = top.requiredPs(top.timing().clocks[0]);
   const notes = [
-    ...(blackBoxes.length > 0 ? [`These figures leave out the paths through ${listed(blackBoxes)}.`] : []),
+    ...(blackBoxes.length > 0
+      ? [
+          `These figures leave out the paths through ${listed(blackBoxes)}. Add ${blackBoxes.length === 1 ? 'its file' : 'their files'}, or search a folder with --workspace.`,
+        ]
+      : []),
     ...(module.clocks.some((clock) => gains(clock, target) && clock.period > (clock.required ?? 0))
       ? ["'hdl-retime retime' with the same arguments looks for the edit."]
       : []),
@@ -149,9 +196,10 @@ function topLines(module: ModuleReport, top: ModuleAnalysis): string[] {
     '',
     ...figureLines(module, target, requiredPs && toNs(requiredPs)),
     ...notes.flatMap((note) => ['', ...wrapped(note, '  ')]),
-    ...section(target.textbook ? 'Critical path' : `Critical path: ${parts}`, pathLines(module, target)),
+    ...pathSections(module, target),
     ...section(`What limits retiming: ${LIMIT_NAMES[limit.kind]}`, wrapped(limit.message, '', 96)),
     ...section('What would help', module.forecast ? forecastLines(module.forecast, target) : []),
+    ...section('Clock crossings, which are not timed', crossingLines(module)),
     ...section('Pinned registers', pinLines(module)),
   ];
 }
@@ -174,11 +222,14 @@ function belowLines(modules: ModuleReport[], target: Target): string[] {
 }
 
 /** The report, laid out for a person. */
-export function reportLines({ modules: [first, ...below], diagnostics }: Report, top: ModuleAnalysis): string[] {
+export function reportLines(
+  { modules: [first, ...below], constraints, diagnostics }: Report,
+  top: ModuleAnalysis,
+): string[] {
   // Figures for what is left of a broken module would only mislead.
   if (top.unit.broken) return abridgedDiagnosticLines(diagnostics.filter(({ code }) => code !== 'slow-path'));
   return [
-    ...topLines(first, top),
+    ...topLines(first, constraints, top),
     ...section('Modules below it, each on its own', belowLines(below, top.design.target)),
     ...(diagnostics.length > 0 ? ['', ...abridgedDiagnosticLines(diagnostics)] : []),
   ];

@@ -35,6 +35,25 @@ export function readText(file: string): string {
   }
 }
 
+export function isFolder(file: string): boolean {
+  try {
+    return fs.statSync(file).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+function unlessUnreadable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+export const textIfReadable = (file: string): string | undefined => unlessUnreadable(() => readText(file));
+
 /** Source text by absolute path. While a file's text is unchanged it is the same object, so caches can compare it. */
 export interface Files {
   read(file: string): SourceFile | undefined;
@@ -51,12 +70,7 @@ export class DiskFiles implements Files {
   }
 
   read(file: string): SourceFile | undefined {
-    try {
-      return this.require(file);
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
+    return unlessUnreadable(() => this.require(file));
   }
 
   require(file: string): SourceFile {

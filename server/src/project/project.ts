@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Diagnostic } from '../support/diagnostics';
 import { SourceFile } from '../support/source';
@@ -8,7 +7,7 @@ import type { Files } from './files';
 import { DEFAULT_OPTIONS, type DesignOptions, type Settings } from './options';
 import { findProjectFile, readProjectFile } from './projectFile';
 import { overlaid, Reading, resolved, resolvedTarget } from './settings';
-import type { WorkspaceIndex } from './workspaceIndex';
+import { entriesOf, type WorkspaceIndex } from './workspaceIndex';
 
 const DEFAULT_LIBRARY_EXTENSIONS = ['.v', '.sv'];
 
@@ -22,6 +21,8 @@ export interface Workspace {
 
 export interface Project {
   options: DesignOptions;
+  /** The project file that was read. */
+  file: string | undefined;
   /** Faults in the project file and in lists. Those in constraint files come with a module's reading diagnostics. */
   diagnostics: Diagnostic[];
   /** Whether a file that was changed, made or deleted can change the options or the constraints. */
@@ -52,20 +53,14 @@ function withLists(settings: Settings, base: string, reading: Reading): Settings
   return overlaid(settings, readFileLists(lists, base, reading));
 }
 
-function namesInFolder(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
-}
-
 function addToIndex(settings: Settings, { index, files }: Omit<Workspace, 'folders'>): void {
   for (const file of [...(settings.files ?? []), ...(settings.libraryFiles ?? [])])
     if (!index.has(file)) index.update(file, files.read(file)?.text);
   const extensions = settings.libraryExtensions?.length ? settings.libraryExtensions : DEFAULT_LIBRARY_EXTENSIONS;
   for (const folder of settings.libraryDirs ?? []) {
-    const names = namesInFolder(folder);
+    const names = entriesOf(folder)
+      .map(({ name }) => name)
+      .sort();
     for (const extension of extensions)
       for (const name of names.filter((each) => each.toLowerCase().endsWith(extension.toLowerCase()))) {
         const module = name.slice(0, -extension.length);
@@ -132,7 +127,7 @@ export function openProject(request: ProjectRequest, workspace: Omit<Workspace, 
     // A constraint file may read a script.
     /\.tcl$/i.test(file) ||
     (listsFolders && kindOf(file) === 'hdl');
-  return { options, diagnostics: reading.diagnostics, isAffectedBy };
+  return { options, file: source?.path, diagnostics: reading.diagnostics, isAffectedBy };
 }
 
 /** The design that a source file belongs to. `settings` holds only what the user has set, with paths as typed. */

@@ -1,9 +1,11 @@
+import { readdirSync, type Dirent } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { checkCancelled } from '../support/cancellation';
 import { entryOf } from '../support/collections';
 import { decode } from './encoding';
-import { kindOf } from './fileKinds';
-import { MAX_FILE_BYTES } from './files';
+import { INDEXED_FILE, kindOf } from './fileKinds';
+import { MAX_FILE_BYTES, textIfReadable } from './files';
 import { mentionsIn } from './mentions';
 
 export { HDL_FILE, INDEXED_FILE } from './fileKinds';
@@ -111,19 +113,46 @@ export function distance(from: string, to: string): number {
   return 100 * (start.length - shared) + end.length - shared;
 }
 
-/** The files under `folder` whose names match, shallowest first. Links to folders are not followed. */
-export async function listFiles(folder: string, wanted: RegExp): Promise<string[]> {
+/** A search of a folder, shallowest first. It yields each folder to look at, and is given what is there. */
+function* search(folder: string, wanted: RegExp): Generator<string, string[], Dirent[]> {
   const found: string[] = [];
   const folders = [folder];
   for (const current of folders) {
-    const entries = await fs.readdir(current, { withFileTypes: true }).catch(() => []);
-    for (const entry of entries) {
+    for (const entry of yield current) {
       if (entry.isDirectory() && !PASSED_OVER.test(entry.name)) folders.push(path.join(current, entry.name));
       else if (!entry.isDirectory() && wanted.test(entry.name)) found.push(path.join(current, entry.name));
     }
     if (found.length >= MAX_INDEXED_FILES) break;
   }
   return found.slice(0, MAX_INDEXED_FILES);
+}
+
+/** The files under `folder` whose names match, shallowest first. Links to folders are not followed. */
+export async function listFiles(folder: string, wanted: RegExp): Promise<string[]> {
+  const steps = search(folder, wanted);
+  let step = steps.next();
+  while (!step.done) step = steps.next(await fs.readdir(step.value, { withFileTypes: true }).catch(() => []));
+  return step.value;
+}
+
+/** None for a folder that cannot be read. */
+export function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
+/** Indexes all that is under `folder` before it returns, as a command needs it. */
+export function indexFolder(folder: string, index: WorkspaceIndex): void {
+  const steps = search(folder, INDEXED_FILE);
+  let step = steps.next();
+  while (!step.done) step = steps.next(entriesOf(step.value));
+  for (const file of step.value.filter((each) => !index.has(each))) {
+    checkCancelled();
+    index.update(file, textIfReadable(file));
+  }
 }
 
 export async function readForIndex(file: string): Promise<string | undefined> {

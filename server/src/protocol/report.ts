@@ -38,6 +38,19 @@ export interface ClockReport {
   optimalPeriod: number;
   /** The period that it has to meet, where one is set. */
   required?: number;
+  criticalPath: PathStep[];
+}
+
+/** The paths from one clock to another, which are not timed. */
+export interface CrossingReport {
+  from: string;
+  to: string;
+  /** Registers and memories. */
+  senders: string[];
+  receivers: string[];
+  /** Of the first receiver. */
+  file: string;
+  line: number;
 }
 
 export interface ModuleReport {
@@ -50,7 +63,9 @@ export interface ModuleReport {
   optimalPeriod: number;
   iterationBound: number;
   registerBits: number;
+  /** The slowest first. */
   clocks: ClockReport[];
+  crossings: CrossingReport[];
   criticalPath: PathStep[];
   /** The critical path's parts. */
   split: { logic: number; wire: number; levels: number };
@@ -73,6 +88,8 @@ export interface DiagnosticReport {
 
 export interface Report {
   target: string;
+  /** The constraint files that the top is timed by. */
+  constraints: string[];
   /** The top first. */
   modules: ModuleReport[];
   diagnostics: DiagnosticReport[];

@@ -21,6 +21,7 @@ export const severityOf = {
   latch: 'info',
   'slow-path': 'warning',
   retimable: 'info',
+  ambiguous: 'info',
   project: 'error',
   constraint: 'warning',
   internal: 'error',

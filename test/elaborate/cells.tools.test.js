@@ -44,7 +44,7 @@ describe.each([
       let taken = 0;
       const connections = ports.map(({ name: port, direction, width }) => {
         if (direction === 'input')
-          return `.${port}(${port === 'C' ? 'clk' : `x[${(taken += width) - width} +: ${width}]`})`;
+          return `.${port}(${port === 'C' || port === 'G' ? 'clk' : `x[${(taken += width) - width} +: ${width}]`})`;
         outputs.push(`output [${width - 1}:0] ${name}_${port}`);
         return `.${port}(${name}_${port})`;
       });

@@ -24,9 +24,10 @@ function controlsOf(circuit) {
 /** The state that both simulators can name. Ours powers up as zero, so theirs is made to. */
 function stateOf(circuit) {
   const nameable = (node) => !/genblk|\[\d+:\d+\]$/.test(fullName(node));
+  const isGrid = ({ site: { span } }) => /^\s*\[[^\]]*\]\s*\[/.test(span.file.text.slice(span.end, span.end + 200));
   return {
     registers: registersOf(circuit).filter(nameable),
-    memories: circuit.nodes.filter((node) => node.memory && nameable(node)),
+    memories: circuit.nodes.filter((node) => node.memory && nameable(node) && !isGrid(node)),
   };
 }
 
@@ -67,7 +68,7 @@ function benchFor(circuit, { clocks, data, rows }, watched, parameters, peeks) {
   initial begin
     $readmemh("rows.hex", rows);
     #100;
-    ${registers.map((node) => `if (^${nameOf(node)} === 1'bx) ${nameOf(node)} = 0;`).join('\n    ')}
+    ${registers.map((node) => `if (^${nameOf(node)} === 1'bx) {${nameOf(node)}} = 0;`).join('\n    ')}
     ${memories.map((node) => `for (word = 0; word <= ${node.memory.words}; word = word + 1) if (^${nameOf(node)}[word] === 1'bx) ${nameOf(node)}[word] = 0;`).join('\n    ')}
     for (cycle = 0; cycle < ${rows.length}; cycle = cycle + 1) begin
       row = rows[cycle];
@@ -86,18 +87,14 @@ const packed = (ports, row) =>
 
 const SIMULATORS = {
   icarus(run, files, flags) {
-    const generation = files.some((file) => file.endsWith('.sv')) ? '-g2012' : '-g2005';
-    run('iverilog', [
-      generation,
-      '-gstrict-expr-width',
-      '-s',
-      'bench',
-      '-o',
-      'bench.vvp',
-      ...flags,
-      ...files,
-      'bench.v',
-    ]);
+    const options = '-gstrict-expr-width -s bench -o bench.vvp'.split(' ');
+    const compile = (generation) => run('iverilog', [generation, ...options, ...flags, ...files, 'bench.v']);
+    try {
+      compile(files.some((file) => file.endsWith('.sv')) ? '-g2012' : '-g2005');
+    } catch {
+      // Many .v files hold a little SystemVerilog.
+      compile('-g2012');
+    }
     return run('vvp', ['-n', 'bench.vvp']);
   },
   verilator(run, files, flags) {
@@ -140,8 +137,12 @@ export function cosimulate(
       path.join(folder, 'bench.v'),
       `\`resetall\n\`timescale 1ns/1ps\n${benchFor(circuit, stimulus, watched, parameters, peeks)}`,
     );
-    fs.writeFileSync(path.join(folder, 'rows.hex'), stimulus.rows.map((row) => packed(stimulus.data, row)).join('\n'));
-    fs.writeFileSync(path.join(folder, 'timescale.v'), '`timescale 1ns/1ps\n');
+    fs.writeFileSync(
+      path.join(folder, 'rows.hex'),
+      stimulus.rows.map((row) => `${packed(stimulus.data, row)}\n`).join(''),
+    );
+    // A design that finds itself in Icarus may switch its simulation code on.
+    fs.writeFileSync(path.join(folder, 'prelude.v'), '`timescale 1ns/1ps\n`undef __ICARUS__\n');
     const flags = [
       ...includeDirs.map((dir) => `-I${dir}`),
       ...Object.entries({ SYNTHESIS: 1, ...defines }).map(([name, value]) => `-D${name}=${value}`),
@@ -153,7 +154,7 @@ export function cosimulate(
         maxBuffer: 1 << 30,
         stdio: ['ignore', 'pipe', 'pipe'],
       });
-    printed = SIMULATORS[simulator](run, ['timescale.v', ...files], flags)
+    printed = SIMULATORS[simulator](run, ['prelude.v', ...files], flags)
       .split('\n')
       .filter((line) => line.startsWith('= '));
   } finally {

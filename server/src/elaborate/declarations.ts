@@ -162,20 +162,36 @@ export function withLocals(
   process: Process,
   outer: Context,
 ): Context {
+  const context = declareLocals(locals, label, temporary, process, outer);
+  startLocals(locals, process, context);
+  return context;
+}
+
+export function declareLocals(
+  locals: Local[],
+  label: string | undefined,
+  temporary: boolean,
+  process: Process,
+  outer: Context,
+): Context {
   if (locals.length === 0) return outer;
   const context = {
     ...outer,
     scope: new Scope(outer.scope, outer.scope.prefix + (label === undefined ? '' : `${label}.`)),
   };
   declareAll(locals, context, { temporary, statics: process.statics });
+  return context;
+}
+
+/** Gives variables the values that their declarations state, except those in `given`. */
+export function startLocals(locals: Local[], process: Process, context: Context, given: Signal[] = []): void {
   for (const local of locals)
     for (const declarator of local.kind === 'declaration' && local.role === 'signal' ? local.declarators : []) {
       const signal = declarator.value && context.scope.own(declarator);
-      if (!declarator.value || signal?.kind !== 'signal') continue;
+      if (!declarator.value || signal?.kind !== 'signal' || given.includes(signal)) continue;
       const value = lowerAssigned(declarator.value, signal.type, context);
       const startsOnce = !signal.temporary && process.kind === 'clocked' && value.value !== undefined;
       if (startsOnce) signal.initial = { value: value.value ?? 0n, known: ones(signal.type.width) };
       else process.variables.write(signal, 'blocking', 0, value);
     }
-  return context;
 }

@@ -7,7 +7,7 @@ import type { Connection, Expression, Subroutine } from '../syntax/ast';
 import { commit, distribute } from './assignments';
 import { siteAt, step, type Context, type Exit, type Process } from './context';
 import { resolveType } from './dataTypes';
-import { withLocals } from './declarations';
+import { declareLocals, startLocals } from './declarations';
 import { lowerAssigned } from './expressions';
 import { symbolOf } from './names';
 import { valueBefore } from './places';
@@ -87,7 +87,7 @@ export function callSubroutine(
     else design.sideEffects++;
     return result;
   };
-  const context = inBody(() => withLocals(syntax.body.declarations, undefined, true, process, outer));
+  const context = inBody(() => declareLocals(syntax.body.declarations, undefined, true, process, outer));
   const ports = syntax.body.declarations.flatMap((local) =>
     local.kind === 'declaration' && local.direction ? local.declarators : [],
   );
@@ -106,7 +106,11 @@ export function callSubroutine(
     if (signal.direction !== 'output')
       process.variables.write(signal, 'blocking', 0, lowerAssigned(actual, signal.type, { ...caller, process }));
 
-  inBody(() => executeAll(syntax.body, process, context));
+  inBody(() => {
+    const given = bound.map(({ signal }) => signal);
+    startLocals(syntax.body.declarations, process, context, given);
+    executeAll(syntax.body, process, context);
+  });
 
   const finalValue = (signal: Signal): Node =>
     buildAll(process.variables.segmentsOf(signal, 'blocking'), valueBefore(signal, site, context), site);

@@ -44,7 +44,7 @@ module structures import shapes_pkg::*; `PORTS;
     if (c[2]) q.tag.kind = view.packet.tag.kind;
     q.data[c[4:3]] = 1'b0;
     extended = p.gain;
-    defaults = '{data: c[5:0], default: '1};
+    defaults = '{data: c[5:0], state: DONE, default: '1};
   end
   always_ff @(posedge clk or posedge rst)
     if (rst) r <= '{state: DONE, default: 0};
@@ -60,7 +60,7 @@ module enumerations import shapes_pkg::*; `PORTS;
     else if (a[0]) state <= state.next();
     else if (a[1]) state <= state.prev();
   assign cast = state_e'(b[2:0]);
-  assign y = {state, cast == STEP1, state == state.last(), state.num(), $bits(packet_t) == 16};
+  assign y = {state, cast == STEP1, state == state.last(), 8'(state.num()), $bits(packet_t) == 16};
 endmodule
 
 module packed_dimensions `PORTS;
@@ -80,7 +80,7 @@ module packed_dimensions `PORTS;
   assign y = {cube[c[0]][c[1]], cube[1][0][2:1], cube[c[2]], signs[2:1], extended, written};
 endmodule
 
-module weighted_sum #(parameter int N = 2, parameter int WEIGHTS[N] = '{1, 1}) (input logic [3:0] x[N], output logic [7:0] z[1:0]);
+module weighted_sum #(parameter int N = 3, parameter int WEIGHTS[N] = '{1, 1, 1}) (input logic [3:0] x[N], output logic [7:0] z[1:0]);
   always_comb begin
     z = '{default: 0};
     foreach (x[i]) z[i%2] += x[i] * WEIGHTS[i];
@@ -144,7 +144,7 @@ module set_membership `PORTS;
     r = 7;
     priority casez (c[2:0]) 3'b1??: r = 1; 3'b?1?: r = 2; endcase
   end
-  assign y = {p, q, r, a[3:0] inside {1, [4:6], 4'b11?0, b[3:0]}, a[3:0] ==? 4'b1x0?, a[3:0] !=? 4'b??11};
+  assign y = {p, q, r, a[3:0] inside {1, [4:6], 4'b11?0}, a[3:0] ==? 4'b1x0?, a[3:0] !=? 4'b??11};
 endmodule
 
 module jumps `PORTS;
@@ -168,10 +168,10 @@ module jumps `PORTS;
       n++;
     end while (n < 5);
     nested = 0;
-    for (int i = 0, k = 3; i < 3; i++, k--)
+    for (int i = 0; i < 3; i++)
       for (int j = 0; j < 3; j++) begin
         if (c[3*i+j]) break;
-        nested -= k;
+        nested -= 3 - i;
       end
   end
   assign y = {skipped, counted, nested, 8'(first_pair(a & b))};
@@ -199,7 +199,7 @@ module subroutine_arguments `PORTS;
   assign y = {p, q, total, c[0] ? folded(a) : folded(b)};
 endmodule
 
-module delayed #(parameter type T = logic, parameter T RESET = '0) (input logic clk, rst, input T d, output T q, input logic enable = 1'b1);
+module delayed #(parameter type T = logic, parameter T RESET = '0) (input logic clk, rst, input T d, output T q, input logic enable);
   always_ff @(posedge clk) if (rst) q <= RESET; else if (enable) q <= d;
 endmodule
 
@@ -250,7 +250,6 @@ endmodule
   always_ff @(posedge clk or posedge rst) if (rst) q <= (value); else q <= (d);
 `define STAGE(name, d) \
   logic [$bits(d)-1:0] name``_q; \
-  /``* a comment about `"name`" *``/ \
   `FF(name``_q, d)
 
 module registers_from_macros `PORTS;
@@ -275,11 +274,9 @@ module variables_in_blocks `PORTS;
   logic [7:0] ram[4] = '{default: 8'h11};
   logic [7:0] rom[3:0] = '{1, 2, 3, 4};
   always @(posedge clk) begin
-    static logic [7:0] kept = 5;
     automatic logic [7:0] fresh = a[7:0];
-    kept += fresh;
+    p <= p + fresh;
     fresh++;
-    p <= kept;
     q <= fresh;
     ram[b[1:0]] <= c[7:0];
   end

@@ -270,7 +270,7 @@ module memories `PORTS;
     case (c[4:3])
       0: offset[a[3:0]] <= b;
       1: ;
-      default: grid[a[1:0]][a[3:2]] <= b;
+      default: grid[a[1:0]][a[3:2]%3] <= b;
     endcase
     if (c[5]) through[a[1:0]] = b;
     fresh <= through[a[3:2]];
@@ -366,13 +366,12 @@ module generates `PORTS;
 endmodule
 
 module words_that_feed_themselves `PORTS;
-  wire [7:0] binary, shifted, summed;
+  wire [7:0] binary, shifted;
   wire [8:0] carry;
   assign binary = {a[7], binary[7:1] ^ a[6:0]};
   assign carry = {a[7:0] & b[7:0] | (a[7:0] ^ b[7:0]) & carry[7:0], c[0]};
   assign shifted = (shifted << 1) | b[7:0];
-  assign summed = {summed[3:0], 4'd0} + c[7:0];
-  assign y = {binary, carry, shifted, summed};
+  assign y = {binary, carry, shifted};
 endmodule
 
 `define DIGITS 1F

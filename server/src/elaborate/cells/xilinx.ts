@@ -29,7 +29,7 @@ function latch(ports: string, port: 'CLR' | 'PRE'): LogicCell {
     const forced = CONTROLS[port].value ?? 0n;
     const held = createNode('latch', 1, [], cell.implied, { name: `${cell.name}.Q` });
     // A latch node powers up as zero, so for any other start it holds the inverse.
-    const flip = (node: Node): Node => (cell.parameter('INIT', forced) ? cell.gate('not', node) : node);
+    const flip = (node: Node): Node => (cell.parameter('INIT', forced) & 1n ? cell.gate('not', node) : node);
     const q = flip(held);
     const opens = cell.gate('and', cell.input('G'), cell.input('GE', 1n));
     held.inputs = [flip(cell.gate('mux', cell.input(port), cell.constant(forced), opens, cell.input('D'), q))];
@@ -130,7 +130,7 @@ export const XILINX_OPAQUE: OpaqueCell[] = [
   {
     names: /^((PLL|MMCM)(E[234])?_(BASE|ADV)|DCM_SP)$/,
     outputs:
-      /^(CLK(FB)?OUT\w*|CLK(FB|IN)STOPPED|CLKFBDCM|CLK(\d\w*|DV|FX|FX180)|LOCKED|DO|DRDY|PSDONE|CDDCDONE|STATUS)$/,
+      /^(CLK(FB)?OUT(?!PHYEN)\w*|CLK(FB|IN)STOPPED|CLKFBDCM|CLK(\d\w*|DV|FX|FX180)|LOCKED|DO|DRDY|PSDONE|CDDCDONE|STATUS)$/,
   },
   { names: /^(BUFG(CE|CE_1|CE_DIV|CTRL|MUX|MUX_1|MUX_CTRL)|BUFHCE|BUFMRCE|BUFR|OBUFTDS|ICAPE2)$/, outputs: /^OB?$/ },
   { names: /^IOBUFDS$/, outputs: /^O$/, inouts: /^IOB?$/ },

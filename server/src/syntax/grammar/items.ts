@@ -35,12 +35,17 @@ export class Grammar extends StatementGrammar {
       this.take(';');
     });
     const parameters = this.OPTION2(() => this.SUBRULE(this.parameterList));
+    // Yosys takes `(...)` for whatever ports the body declares, and its cell libraries are written so.
+    const listsNoPorts = this.sees('(') && this.sees('.', 2) && this.sees('.', 3);
+    if (listsNoPorts) this.skipGroup();
     const ports = this.OPTION3(() => this.SUBRULE(this.portList)) ?? { ports: [], portDeclarations: [] };
     this.take(';', 1);
     const items = this.SUBRULE(this.items);
     this.CONSUME(T.UnitEnd);
     this.SUBRULE(this.label);
     this.ACTION(() => header.push(...(parameters ?? [])));
+    if (listsNoPorts)
+      ports.ports = items.flatMap((item) => (item.kind === 'declaration' && item.direction ? item.declarators : []));
     const kind = first.image === 'interface' || first.image === 'package' ? first.image : 'module';
     return { kind, span: this.span(first), name, header, hasParameterList: parameters !== undefined, ...ports, items };
   });

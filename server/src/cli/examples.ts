@@ -23,6 +23,11 @@ const EXAMPLES: Record<string, [args: string, effect: string][]> = {
   flatten: [['crc.v', 'turn a chain of XORs into balanced trees']],
   precompute: [['counter.v', "keep a loop's comparison in a register"]],
   check: [['--old fir.v --new edited.v', 'prove that an edit changes no output']],
+  measure: [
+    ['fir.v', 'the real period, from Yosys and nextpnr'],
+    ['--retime --seeds 3 fir.v', 'the same, before and after retiming'],
+  ],
+  calibrate: [['--liberty cells.lib -o cells.json', 'make a target for your own cell library']],
   lsp: [['--stdio', 'serve any editor']],
 };
 

@@ -32,7 +32,8 @@ function plainName(name: string): string {
 
 function literalOf(name: string, written: string): string {
   const value = written.trim();
-  if (/^-\d+$/.test(value)) return `32'sh${BigInt.asUintN(32, BigInt(value)).toString(16)}`;
+  const [, width = '32', magnitude] = /^-(?:(\d+)'sd)?(\d+)$/.exec(value) ?? [];
+  if (magnitude) return `${width}'sh${BigInt.asUintN(Number(width), -BigInt(magnitude)).toString(16)}`;
   if (LITERAL.test(value)) return value;
   throw new MeasureError(`Yosys takes only a whole number or a one-word string for ${name}, not ${value}.`);
 }

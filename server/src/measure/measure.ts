@@ -7,7 +7,7 @@ import { DUT, harnessFor } from './harness';
 import type { Netlist } from './netlist';
 import { placeAndRoute } from './nextpnr';
 import { mapAndTime } from './openSta';
-import { sourcePathOf, type MeasuredStep } from './sourcePath';
+import { sourcePathOf, type PathStep } from './sourcePath';
 import { Bench, MeasureError, type Supervision } from './tools';
 
 export interface MeasureRequest extends Design, Supervision {
@@ -23,7 +23,7 @@ export interface Measurement {
   /** The critical path's delay between cells. */
   wirePs: number;
   /** From the register that launches it to the one that captures it. */
-  criticalPath: MeasuredStep[];
+  criticalPath: PathStep[];
 }
 
 /** A design's period by the real tools, with a register at every port and all clocks as one. */

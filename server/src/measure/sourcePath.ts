@@ -12,7 +12,7 @@ export interface Place {
   line?: number;
 }
 
-export interface MeasuredStep {
+export interface PathStep {
   /** The kind of cell. */
   cell: string;
   /** The signals that the cell's output stands for, outermost first. None for a net that synthesis made up. */
@@ -28,7 +28,7 @@ export function sourcePathOf(
   written: NetlistModule,
   { ports }: Harness,
   copy: DesignCopy,
-): MeasuredStep[] {
+): PathStep[] {
   const placeOf = (name: string): Place[] => {
     const net = written.netnames[name];
     const source = net?.hide_name ? undefined : (net ?? written.cells[name])?.attributes.src;

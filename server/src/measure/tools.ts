@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { InputError } from '../project/files';
 import { Cancelled } from '../support/cancellation';
 
 /** A measurement that cannot be made. Its message is for the user. */
-export class MeasureError extends Error {}
+export class MeasureError extends InputError {}
 
 /** Nothing can be measured until the user installs something. */
 export class MissingToolError extends MeasureError {}

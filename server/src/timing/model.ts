@@ -43,7 +43,10 @@ export interface Model {
   formatVersion: number;
   name: string;
   description: string;
+  /** Its measured error. */
   accuracy: string;
+  /** Where its delays come from. */
+  method?: string;
   noise: number;
   fabric: Fabric;
   delaysPs: Delays;

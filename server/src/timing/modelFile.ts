@@ -68,6 +68,7 @@ function merged(file: string, own: ModelFile, base: Model | undefined): Model {
     name: own.name ?? path.basename(file, path.extname(file)),
     description: own.description ?? (base ? `Your own model, based on ${base.name}` : DEFAULTS.description),
     accuracy: own.accuracy ?? (base && keepsDelays ? base.accuracy : UNCHECKED),
+    method: own.method ?? (keepsDelays ? base?.method : undefined),
     noise: own.noise ?? (base ?? DEFAULTS).noise,
     fabric: { cellInputs, fpga, ...blocks },
     delaysPs: Object.fromEntries(delays) as Delays,

@@ -5,11 +5,11 @@ import type { Model } from './model';
 import type { Target } from './target';
 
 export function targetOf(model: Model): Target {
-  const { name, description, accuracy, noise, fabric, delaysPs, blackBoxes = {}, flow } = model;
+  const { name, description, accuracy, method, noise, fabric, delaysPs, blackBoxes = {}, flow } = model;
   return {
     name,
     description,
-    accuracy,
+    accuracy: method ? `${accuracy} ${method}` : accuracy,
     textbook: false,
     asic: !fabric.fpga,
     clockToOutPs: Math.round(delaysPs.clockToOut),

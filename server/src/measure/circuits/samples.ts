@@ -109,3 +109,14 @@ export function samplesOf(round: number): Sample[] {
     }),
   );
 }
+
+/** Whole rounds, then a part of one that is spread over the shapes. */
+export function generatedSamples(count: number): Sample[] {
+  const samples: Sample[] = [];
+  for (let round = 0; samples.length < count; round++) {
+    const all = samplesOf(round);
+    const wanted = Math.min(all.length, count - samples.length);
+    samples.push(...times(wanted, (index) => all[Math.floor((index * all.length) / wanted)]));
+  }
+  return samples;
+}

@@ -1,6 +1,7 @@
 import type { Library } from '../elaborate/context';
 import { elaborate } from '../elaborate/elaborate';
 import { overridableParameters } from '../elaborate/modules';
+import { isTestBench as drivesSimulation } from '../elaborate/simulation';
 import { ANY_INDEX } from '../project/constraints/names';
 import { checkCancelled } from '../support/cancellation';
 import { append, entryOf, largest, lazy } from '../support/collections';
@@ -81,7 +82,8 @@ export function linksIn(parent: Unit): Link[] {
   );
 }
 
-export const isTestBench = (unit: Unit): boolean => unit.ports.length === 0;
+/** Whatever it is for, a module with no ports is no design either. */
+export const isTestBench = (unit: Unit): boolean => unit.ports.length === 0 || drivesSimulation(unit);
 
 /** A unit without its logic, which is enough to find the parameters of the instances that `keeps` admits. */
 function skeletonOf(unit: Unit, keeps: (item: Instantiation) => boolean): Unit {
@@ -108,7 +110,8 @@ function skeletonOf(unit: Unit, keeps: (item: Instantiation) => boolean): Unit {
           return [item];
       }
     });
-  return { ...unit, items: bare(unit.items) };
+  // With declarations alone, it would be taken for the stub of a black box.
+  return { ...unit, items: [...bare(unit.items), { kind: 'generateRegion', items: [], span: unit.span }] };
 }
 
 function settingsOf(parent: Unit, uses: Use[]): Setting[] {

@@ -32,11 +32,24 @@ export class ObservedFiles extends DiskFiles {
   }
 }
 
+function noteAnswer(question: string[], ask: () => Iterable<string>): void {
+  const key = question.join(' ');
+  if (!recording || recording.has(key)) return;
+  const answer = new Set(ask());
+  note(key, () => {
+    const again = [...ask()];
+    return again.length === answer.size && again.every((each) => answer.has(each));
+  });
+}
+
 export class ObservedIndex extends WorkspaceIndex {
-  override find(...question: Parameters<WorkspaceIndex['find']>): string[] {
-    const answer = super.find(...question);
-    const found = answer.join('\0');
-    note(question.join(' '), () => super.find(...question).join('\0') === found);
-    return answer;
+  override all(...question: Parameters<WorkspaceIndex['all']>): ReadonlySet<string> {
+    noteAnswer(question, () => super.all(...question));
+    return super.all(...question);
+  }
+
+  override namesIn(...question: Parameters<WorkspaceIndex['namesIn']>): string[] {
+    noteAnswer(question, () => super.namesIn(...question));
+    return super.namesIn(...question);
   }
 }

@@ -106,9 +106,10 @@ class ListReader {
       return Number(!!next && (TAKES_A_VALUE.test(text) || !(/^[-+]/.test(next.text) || kindOf(unquoted(next.text)))));
     else if (!text.startsWith('+') && !NOT_VERILOG.test(unquoted(text))) {
       const kind = kindOf(unquoted(text));
-      if (kind === 'list') this.nest(word, false);
-      else if (kind === 'constraints') this.addPath((found.constraintFiles ??= []), word);
-      else this.addPath(kind === 'hdl' || !kind ? found.files : found.libraryFiles, word, kind === 'foreignBench');
+      if (kind === 'list') this.set('-f', word);
+      else if (kind === 'constraints') (found.constraintFiles ??= []).push(...this.locate(word));
+      else if (kind === 'hdl' || !kind) found.files.push(...this.locate(word));
+      else found.libraryFiles.push(...this.locateIfThere(word));
     }
     return 0;
   }
@@ -119,16 +120,16 @@ class ListReader {
       case '-f':
       case '-file':
       case '-F':
-        return this.nest(value, option === '-F');
+        return this.locate(value).forEach((file) => this.nest(file, value, option === '-F'));
       case '-v':
-        return this.addPath(found.libraryFiles, value);
+        return void found.libraryFiles.push(...this.locate(value));
       case '-y':
       case '+libdir':
-        return this.addPath(found.libraryDirs, value, true);
+        return void found.libraryDirs.push(...this.locateIfThere(value));
       case '-I':
       case '-incdir':
       case '+incdir':
-        return this.addPath(found.includeDirs, value, true);
+        return void found.includeDirs.push(...this.locateIfThere(value));
       case '+libext':
         return void found.libraryExtensions.push(value.text);
       case '-D':
@@ -153,24 +154,20 @@ class ListReader {
     else this.reading.fault(span, `'${text}' is not of the form NAME=VALUE.`);
   }
 
-  /** Simulators pass over a folder that is not there, and so do we. */
-  private locate({ text, span }: Word, mayBeMissing = false): string | undefined {
+  private locate({ text, span }: Word): string[] {
     const written = this.reading.expand(unquoted(text), span);
-    if (written === undefined) return undefined;
-    const file = this.folders.map((folder) => resolved(folder, written)).find((each) => this.reading.exists(each));
-    if (file !== undefined || mayBeMissing) return file;
-    return this.reading.fault(span, `Cannot find '${written}'.`);
+    return written === undefined ? [] : this.reading.filesAt(written, this.folders, span);
   }
 
-  private addPath(paths: string[], word: Word, mayBeMissing = false): void {
-    const file = this.locate(word, mayBeMissing);
-    if (file !== undefined) paths.push(file);
+  /** Simulators pass over a folder that is not there, and so do we. */
+  private locateIfThere({ text, span }: Word): string[] {
+    const written = this.reading.expand(unquoted(text), span);
+    const places = written === undefined ? [] : this.folders.map((folder) => resolved(folder, written));
+    return places.filter((each) => this.reading.exists(each)).slice(0, 1);
   }
 
-  private nest(word: Word, isRelative: boolean): void {
+  private nest(file: string, word: Word, isRelative: boolean): void {
     const { reading, open } = this;
-    const file = this.locate(word);
-    if (file === undefined) return;
     const list = reading.files.read(file);
     const circle = [...open.slice(open.indexOf(file)), file].map((each) => path.basename(each));
     if (open.includes(file)) reading.fault(word.span, `This list includes itself: ${circle.join(' → ')}.`);

@@ -1,6 +1,5 @@
 import { parse, type MemberNode, type Node, type ValueNode } from '@humanwhocodes/momoa';
 import path from 'node:path';
-import { globSync } from 'tinyglobby';
 import schema from '../../../schemas/hdl-retime.schema.json';
 import type { SourceFile, Span } from '../support/source';
 import { listed } from '../support/wording';
@@ -144,15 +143,7 @@ class ProjectReader {
   private files(node: ValueNode): string[] {
     return this.items(node).flatMap((item) => {
       const written = this.writtenPath(item);
-      if (written === undefined) return [];
-      const file = resolved(this.folder, written);
-      if (this.reading.exists(file)) return file;
-      if (!/[*?{]/.test(written)) return this.fault(item, `Cannot find '${written}'.`) ?? [];
-      this.reading.listsFolders = true;
-      const options = { cwd: this.folder, expandDirectories: false, ignore: ['**/node_modules'] };
-      const found = globSync(written.replaceAll('\\', '/'), options).sort();
-      if (found.length === 0) this.fault(item, `No file matches '${written}'.`);
-      return found.map((each) => path.resolve(this.folder, each));
+      return written === undefined ? [] : this.reading.filesAt(written, [this.folder], this.spanOf(item));
     });
   }
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { globSync } from 'tinyglobby';
 import type { Diagnostic } from '../support/diagnostics';
 import type { Span } from '../support/source';
 import { kindOf } from './fileKinds';
@@ -30,6 +31,23 @@ export class Reading {
   fault(span: Span, message: string): undefined {
     this.diagnostics.push({ code: 'project', span, message });
     return undefined;
+  }
+
+  /** The file that a path names from the first of `folders` that has it, or the files that a pattern matches there. */
+  filesAt(written: string, folders: string[], span: Span): string[] {
+    const file = folders.map((folder) => resolved(folder, written)).find((each) => this.exists(each));
+    if (file !== undefined) return [file];
+    if (!/[*?{]/.test(written)) return this.fault(span, `Cannot find '${written}'.`) ?? [];
+    this.listsFolders = true;
+    for (const cwd of folders) {
+      const found = globSync(written.replaceAll('\\', '/'), {
+        cwd,
+        expandDirectories: false,
+        ignore: ['**/node_modules'],
+      });
+      if (found.length > 0) return found.sort().map((each) => path.resolve(cwd, each));
+    }
+    return this.fault(span, `No file matches '${written}'.`) ?? [];
   }
 
   /** Fills in `$NAME`, `${NAME}` and `$(NAME)`. */

@@ -95,7 +95,7 @@ export class SdcReader implements Host {
       words
         .replace(/\\?\[[\d*:]*\\?\]/g, '')
         .replaceAll('|', '/')
-        .match(/[\w*?/]+/g) ?? [];
+        .match(/[\w*?][\w*?/]*/g) ?? [];
     const guess = {
       patterns: patterns.filter((each) => /[a-z]{2}/i.test(each)),
       atAnyLevel: true,

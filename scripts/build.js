@@ -4,12 +4,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 const root = path.join(import.meta.dirname, '..');
-const common = { absWorkingDir: root, bundle: true, logLevel: 'warning', legalComments: 'linked' };
+const common = { absWorkingDir: root, bundle: true, logLevel: 'warning', legalComments: 'none', metafile: true };
+// For the debugger: node scripts/build.js --sourcemap
+const sourcemap = process.argv.includes('--sourcemap') && 'inline';
 // tinyglobby hands its own location to createRequire, which takes a path too.
 const define = { 'import.meta.url': '__filename' };
-const forNode = { ...common, platform: 'node', format: 'cjs', target: 'node20', define };
+const forNode = { ...common, platform: 'node', format: 'cjs', target: 'node20', define, sourcemap };
 
-await Promise.all([
+const bundles = await Promise.all([
   build({
     ...forNode,
     entryPoints: ['server/src/cli/main.ts'],
@@ -18,7 +20,12 @@ await Promise.all([
   }),
   build({
     ...forNode,
-    entryPoints: { server: 'server/src/lsp/main.ts', worker: 'server/src/lsp/worker.ts' },
+    entryPoints: {
+      server: 'server/src/lsp/main.ts',
+      worker: 'server/src/lsp/worker.ts',
+      extension: 'client/src/extension.ts',
+    },
+    external: ['vscode'],
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
   }),
@@ -33,3 +40,16 @@ await Promise.all([
   }),
 ]);
 fs.chmodSync(path.join(root, 'dist', 'cli.cjs'), 0o755);
+
+/** A bundled package's name, and its licence, which asks to go wherever the package does. */
+function noticeOf(folder) {
+  const read = (name) => fs.readFileSync(path.resolve(root, folder, name), 'utf8');
+  const { name, version, license } = JSON.parse(read('package.json'));
+  const files = fs.readdirSync(path.resolve(root, folder)).filter((each) => /^(licen[cs]e|notice)/i.test(each));
+  return [`${name} ${version} (${license})`, ...files.map(read)].join('\n\n');
+}
+
+const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const packages = new Set(inputs.flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+const notices = [...packages].sort().map(noticeOf);
+fs.writeFileSync(path.join(root, 'dist', 'licenses.txt'), notices.join(`\n${'-'.repeat(80)}\n`));

@@ -8,7 +8,7 @@ import {
   type Range,
 } from 'vscode-languageserver';
 import type { Offer, Refusal } from '../protocol/edits';
-import { COMMANDS, type EditorProposal } from '../protocol/messages';
+import { COMMANDS, OUTDATED_MESSAGE, type EditorProposal } from '../protocol/messages';
 import type { EditTicket, ModuleVersion } from '../protocol/overview';
 import { plainMessage } from '../protocol/plainText';
 import { Cancelled } from '../support/cancellation';
@@ -17,7 +17,7 @@ import { URGENCY, type Asking } from './analyst';
 import { diagnosticOf, marksOf, silencingEdit, type ShownMark } from './diagnostics';
 import { STAGE, type OpenFile } from './openFile';
 import { findSpot, spotAt } from './pointing';
-import { OUTDATED_MESSAGE, proposeEdit, workspaceEditOf } from './proposals';
+import { proposeEdit, workspaceEditOf } from './proposals';
 import { compare, holds, sharesLine } from './ranges';
 import type { Session } from './session';
 

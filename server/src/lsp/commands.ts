@@ -1,9 +1,9 @@
 // What lenses and code actions do in an editor that has no extension of ours, with what plain LSP can show.
 import { ErrorCodes, ResponseError, type ExecuteCommandParams } from 'vscode-languageserver';
-import { COMMANDS } from '../protocol/messages';
+import { COMMANDS, OUTDATED_MESSAGE } from '../protocol/messages';
 import type { EditTicket, ModuleId, ModuleSummary } from '../protocol/overview';
 import { STAGE } from './openFile';
-import { OUTDATED_MESSAGE, proposeEdit, workspaceEditOf } from './proposals';
+import { proposeEdit, workspaceEditOf } from './proposals';
 import type { Session } from './session';
 
 export const SERVER_COMMANDS = [COMMANDS.preview, COMMANDS.pickInstance, COMMANDS.showDetails];

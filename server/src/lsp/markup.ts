@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { MarkupKind, type MarkupContent } from 'vscode-languageserver';
 import type { Place } from '../protocol/places';
+import { splitAtCode } from '../protocol/plainText';
 import type { Session } from './session';
 
 /** Writes a hover. Whatever comes from the user's files goes through `text`, `code` or `link`, and so stays text. */
@@ -48,8 +49,7 @@ export function markupFor(session: Session): Markup {
   if (formats && !formats.includes(MarkupKind.Markdown)) return PLAIN;
   return {
     text: (prose) =>
-      prose
-        .split(/(?<![\w'])'(\S.*?)'(?![\w'])/)
+      splitAtCode(prose)
         .map((part, index) => (index % 2 === 1 ? code(part) : escaped(part)))
         .join(''),
     code,

@@ -6,8 +6,6 @@ import { AnalysisError, type Asking } from './analyst';
 import { lineEdits } from './lineEdits';
 import type { Session } from './session';
 
-export const OUTDATED_MESSAGE = 'The text has changed since this edit was worked out, so it was not applied.';
-
 /** An edit of the workspace as it is when the answer is given, or else none. */
 export async function proposeEdit(
   session: Session,

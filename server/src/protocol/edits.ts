@@ -23,6 +23,9 @@ export type EditRequest =
   | { kind: 'dropReset'; nodes: number[] }
   | { kind: 'pin' | 'release'; node: number };
 
+/** Whether a request holds for one version of the text only. */
+export const namesNode = (request: EditRequest): boolean => ['node', 'nodes', 'steps'].some((key) => key in request);
+
 /** An edit that can be asked for. Its figures are known once it has been proposed. */
 export interface Offer {
   title: string;

@@ -39,6 +39,8 @@ export interface Outdated {
   kind: 'outdated';
 }
 
+export const OUTDATED_MESSAGE = 'The text has changed since this edit was worked out, so it was not applied.';
+
 export interface Cursor {
   /** The module around it, if that has figures for the present text. */
   module?: ModuleVersion;

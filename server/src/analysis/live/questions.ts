@@ -1,5 +1,5 @@
 import { InputError } from '../../project/files';
-import type { Offer, Outcome } from '../../protocol/edits';
+import { namesNode, type Offer, type Outcome } from '../../protocol/edits';
 import type { GraphAnswer, GraphQuery } from '../../protocol/graph';
 import type { Outdated } from '../../protocol/messages';
 import type { EditTicket, ModuleId, ModuleVersion, Suggestion, TargetView } from '../../protocol/overview';
@@ -54,7 +54,7 @@ export class Questions {
       if (node !== undefined) return offersAt(module, nodes[node]);
       const anywhere = module.timing().clocks[0].endpoints.at(0)?.driver ?? nodes.at(0);
       const offers = anywhere ? offersAt(module, anywhere) : [];
-      return offers.filter(({ request }) => !JSON.stringify(request).includes('"node":'));
+      return offers.filter(({ request }) => !namesNode(request));
     });
   }
 

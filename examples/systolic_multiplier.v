@@ -1,4 +1,4 @@
-// Try: "Systolic form". x and clear are broadcast to every cell; after a slow-down by 2 they pass from cell to cell.
+// Try: "Systolic form". x and clear are broadcast to every cell; afterwards they pass from one cell to the next.
 // Hold a, pulse clear, then feed x from its lowest bit: the product's bits follow one cycle behind.
 module systolic_multiplier #(parameter W = 8) (
     input  wire         clk,

@@ -3,7 +3,7 @@ import { fullName, registerBits, registerOf, registersOf, type Node } from '../c
 import { legalMoves } from '../moves/bounds';
 import { MoveSpace, vertexOf } from '../moves/moveSpace';
 import { findPins } from '../moves/pins';
-import type { EditRequest, Offer } from '../protocol/edits';
+import type { EditRequest } from '../protocol/edits';
 import type { Forecast, Remedy } from '../protocol/report';
 import { fewestMoves } from '../retime/leastPeriod';
 import { entryOf } from '../support/collections';
@@ -17,6 +17,7 @@ import { cellLoopsIn } from '../transform/stages/cellArrays';
 import { isRefusal } from './editing/draft';
 import { variableOf } from './editing/droppingReset';
 import { pipelineControlsOf } from './editing/pipelining';
+import { forecastPrecomputation } from './editing/precomputing';
 import { cellCount, planSystolic } from './editing/skewing';
 import { clockToSlow } from './editing/slowing';
 import { bestSplit, orRefusal, slowOperatorsOf, SPLIT_GAIN } from './editing/spreading';
@@ -47,6 +48,7 @@ class Forecaster {
     return [
       this.retiming(),
       ...this.releases(),
+      ...this.precomputation(),
       ...this.unless('', () => this.droppedReset()),
       ...this.unless('Pipelining', () => this.stages()),
       ...this.unless('C-slow', () => this.slowDowns()),
@@ -86,6 +88,12 @@ class Forecaster {
       request: { kind: 'retime' },
       reach: { periodPs: gains ? retimedPs : module.timing().periodPs, registerBits: bits },
     };
+  }
+
+  private precomputation(): Row[] {
+    const after = this.module.loops().some(Boolean) ? forecastPrecomputation(this.module)?.after : undefined;
+    const reach = after && { periodPs: after.timing().periodPs, registerBits: () => registerBits(after.circuit) };
+    return reach && this.beats(reach.periodPs) ? [{ title: 'Precompute', request: { kind: 'precompute' }, reach }] : [];
   }
 
   private releases(): Row[] {
@@ -265,13 +273,5 @@ export function forecastOf(module: ModuleAnalysis): Forecast {
       request,
     }));
     return { rows, ruledOut: forecaster.ruledOut };
-  });
-}
-
-/** The rows that change what the module does. */
-export function transformationOffers(module: ModuleAnalysis): Offer[] {
-  return forecastOf(module).rows.flatMap(({ title, request }): Offer[] => {
-    if (request.kind === 'retime' || request.kind === 'release') return [];
-    return [{ title: request.kind === 'pipeline' ? `Pipeline with ${title}` : title, request, role: 'refactoring' }];
   });
 }

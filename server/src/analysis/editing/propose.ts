@@ -13,6 +13,7 @@ import { longestPathAt, retimeHere } from './retimeHere';
 import { retimeModule } from './retimeModule';
 import { systolic } from './skewing';
 import { cslow } from './slowing';
+import { stageOffers } from './stageOffers';
 import { takeSteps } from './stepping';
 import { unfoldModule, unfoldOffers } from './unfolding';
 
@@ -94,6 +95,7 @@ export function offersAt(module: ModuleAnalysis, node: Node): Offer[] {
     offers.push({ title, request: { kind, node: node.id }, role: 'fix' });
   }
   offers.push(...precomputeOffers(module, node), ...flattenOffers(module, node), ...unfoldOffers(module));
+  offers.push(...stageOffers(module, node));
   offers.push({
     title: 'Use fewer registers',
     request: { kind: 'retime', minimize: 'registers' },

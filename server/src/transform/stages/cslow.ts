@@ -25,7 +25,7 @@ import {
 import { Editor, nameOf, respelled, type Edit } from './editor';
 import { Copier, type Copy, type Part } from './parts';
 import { onLine, Refused } from './refused';
-import { Variables, type FreshNames, type Variable } from './variables';
+import { Variables, type Declared, type FreshNames, type Variable } from './variables';
 
 export interface Slowing {
   factor: number;
@@ -175,10 +175,17 @@ class Slower {
       const value = declarator.value ?? port?.declarator.value;
       return value && respelled(value.span);
     };
-    const linesOf = (variable: Variable): string[] =>
+    const declaredFor = (variable: Variable): Declared[] =>
       this.stagesOf(variable)
         .slice(0, -1)
-        .map((stage) => variables.declarationLike(variable, 'register', stage, { value: valueOf(variable) }));
+        .map((name) => ({ name, value: valueOf(variable) }));
+    const together = registers.every(({ declarator }) => declarator.unpacked.length === 0)
+      ? variables.registersLike(registers[0], registers.flatMap(declaredFor))
+      : [];
+    const lines =
+      together.length === 1
+        ? together
+        : registers.flatMap((variable) => variables.registersLike(variable, declaredFor(variable)));
     // A type with no name can only be shared within its declaration.
     if (declaration.type.kind === 'enumType' || declaration.type.kind === 'structType')
       for (const variable of registers)
@@ -187,7 +194,7 @@ class Slower {
             variable.declarator.whole.end,
             `, ${respelled(variable.declarator.whole, [{ span: variable.declarator.span, text: stage }])}`,
           );
-    else editor.declareBeside(registers[0], registers.flatMap(linesOf));
+    else editor.declareBeside(registers[0], lines);
   }
 
   private splitMemory(memory: Variable): void {

@@ -1,7 +1,7 @@
 import { editLines, removeFromList, unchanged } from '../../rewrite/lineEdits';
 import type { ModuleText } from '../../rewrite/moduleText';
 import { contains, lineOf, textOf, type Span, type TextEdit } from '../../support/source';
-import type { Item, Name, Statement } from '../../syntax/ast';
+import type { Assignment, Item, Name, Statement } from '../../syntax/ast';
 import { onLine, Refused } from './refused';
 import { spelled, type Variable } from './variables';
 
@@ -21,6 +21,7 @@ export class Editor {
   readonly edits: Edit[] = [];
   readonly step: string;
   private readonly wrapped = new Map<Statement | Item, { indent: string; close: number }>();
+  private hasOpened = false;
 
   constructor(readonly text: ModuleText) {
     this.step = text.indentStep();
@@ -75,18 +76,43 @@ export class Editor {
 
   /** Declares names where they are seen by all that sees `variable`. */
   declareBeside({ declaration }: Variable, lines: string[]): void {
-    if (this.text.unit.portDeclarations.includes(declaration)) this.atStart(lines);
-    else this.linesAfter(declaration.span, lines);
+    if (!this.text.unit.portDeclarations.includes(declaration)) return this.linesAfter(declaration.span, lines);
+    const last = this.lastOpeningDeclaration();
+    if (last) return this.linesAfter(last.span, lines);
+    if (lines.length > 0 && !this.hasOpened && !this.startsWithBlankLine()) this.atStart([''], 0.5);
+    this.hasOpened ||= lines.length > 0;
+    this.atStart(lines);
+  }
+
+  /** Of the declarations that the module opens with, as long as none of them reads a signal. */
+  private lastOpeningDeclaration(): Item | undefined {
+    const { items } = this.text.unit;
+    const isPlain = (item: Item): boolean =>
+      item.kind === 'declaration' &&
+      this.text.isEditable(item.span) &&
+      (item.role !== 'signal' || !item.netType || item.declarators.every(({ value }) => !value));
+    const count = items.findIndex((item) => !isPlain(item));
+    const opening = items.slice(0, count < 0 ? undefined : count);
+    const isRegister = (item: Item): boolean => item.kind === 'declaration' && item.role === 'signal' && !item.netType;
+    return opening.findLast(isRegister) ?? opening.at(-1);
+  }
+
+  private startsWithBlankLine(): boolean {
+    return /^\r?\n[ \t]*\r?\n/.test(this.text.file.text.slice(this.endOfHeader()));
   }
 
   /** Before the module's first item. */
-  atStart(lines: string[]): void {
+  atStart(lines: string[], rank = 0): void {
+    this.addLines(this.endOfHeader(), this.itemIndent(), lines, rank);
+  }
+
+  private endOfHeader(): number {
     const { text } = this;
     const { header, portDeclarations, name } = text.unit;
     const last = Math.max(name.span.end, ...[...header, ...portDeclarations].map(({ span }) => span.end));
     const semicolon = text.tokens.find(({ start, image }) => start >= last && image === ';');
     if (!semicolon) throw new Refused(`The header of '${name.name}' is written by a macro.`);
-    this.addLines(this.endOfCode(semicolon.end), this.itemIndent(), lines, 0);
+    return this.endOfCode(semicolon.end);
   }
 
   /** After the module's last item, as a paragraph of its own. */
@@ -151,10 +177,11 @@ export class Editor {
     this.edits.push(...removeFromList(list, isRemoved).map((edit) => ({ ...edit, rank: 0 })));
   }
 
-  /** `target <= value;` for each pair, lined up where the module lines up its own. */
-  assignments(pairs: [target: string, value: string][], operator = '<='): string[] {
+  /** `target <= value;` for each pair, lined up with `beside` where the module lines up its own. */
+  assignments(pairs: [target: string, value: string][], operator = '<=', beside?: Assignment): string[] {
     const isAligned = /\w {2,}<=/.test(textOf(this.text.unit.span));
-    const column = isAligned ? Math.max(...pairs.map(([target]) => target.length)) : 0;
+    const least = beside ? beside.at.start - beside.span.start - 1 : 0;
+    const column = isAligned ? Math.max(least, ...pairs.map(([target]) => target.length)) : 0;
     return pairs.map(([target, value]) => `${target.padEnd(column)} ${operator} ${value};`);
   }
 
@@ -225,6 +252,9 @@ export class Editor {
     }
     const close = this.endOfCode(end);
     this.insert(close, `${text.lineEnding}${outer}end`, 1 - 2 * start);
+    const toElse = /^\s*[\r\n]\s*(?=else\b)/.exec(file.text.slice(close))?.[0];
+    if (toElse && !/\bend\s*[\r\n]\s*else\b/.test(textOf(text.unit.span)))
+      this.edits.push({ start: close, end: close + toElse.length, text: ' ', rank: 0 });
     this.wrapped.set(statement, { indent, close });
     return { indent, close };
   }

@@ -14,8 +14,9 @@ import { withoutParentheses } from '../../syntax/walk';
 import { clockedBlocksIn, writesIn, type ClockedBlock } from './clockedBlocks';
 import { conditionText, type Clock, type Control } from './controls';
 import { Editor, nameOf, respelled, type Edit } from './editor';
+import { hostsOf, type Host, type RegisterClass } from './hosts';
 import { Refused } from './refused';
-import { spelled, Variables, type FreshNames, type Variable } from './variables';
+import { spelled, Variables, type Declared, type FreshNames, type Variable } from './variables';
 
 export type Side = 'inputs' | 'outputs';
 
@@ -82,8 +83,50 @@ class Stager {
     }
     if (newPort) this.addClock(newPort);
     const byReset = groupBy(this.chains, ({ port }) => this.staging.startOf(port.name).reset !== undefined);
-    for (const [isReset, chains] of byReset) this.editor.atEnd(this.blockFor(chains, isReset));
+    for (const [isReset, chains] of byReset) this.writeChains(chains, { enable, reset: isReset ? reset : undefined });
     this.editor.atEnd(this.closing);
+  }
+
+  /** Beside the author's registers of the same class, or else in a block of their own. */
+  private writeChains(chains: Chain[], controls: RegisterClass): void {
+    const { editor, variables } = this;
+    const hosts = hostsOf(controls, this.blocks, variables);
+    if (hosts.length === 0) return editor.atEnd(this.blockFor(chains, controls));
+    const hostOf = ({ port, source }: Chain): Host | undefined => {
+      const near = hosts.findLast(({ variable }) => variable === port || nameOf(variable) === source);
+      // A source has to be declared before it is read.
+      const isDeclared = ({ load }: Host): boolean =>
+        (source.match(/[\w$]+/g) ?? []).every(
+          (word) => (variables.lookUp(word)?.declarator.span.start ?? 0) < load.span.start,
+        );
+      return near ?? hosts.findLast(isDeclared);
+    };
+    for (const [host, own] of groupBy(chains, hostOf)) {
+      if (!host) editor.atEnd(this.blockFor(own, controls));
+      if (host?.reset) editor.follow(host.reset, this.resetsOf(own, host.reset));
+      if (host) editor.follow(host.load, this.loadsOf(own, host.load));
+    }
+  }
+
+  private assigning(
+    chains: Chain[],
+    beside: Assignment | undefined,
+    valueOf: (chain: Chain, stage: number) => string,
+  ): string[] {
+    const pairs = chains.flatMap((chain) =>
+      chain.registers.map((name, stage): [string, string] => [name, valueOf(chain, stage)]),
+    );
+    return this.editor.assignments(pairs, this.editor.delayedOperator(), beside);
+  }
+
+  private loadsOf(chains: Chain[], beside?: Assignment): string[] {
+    return this.assigning(chains, beside, ({ source, registers }, stage) =>
+      stage === 0 ? source : registers[stage - 1],
+    );
+  }
+
+  private resetsOf(chains: Chain[], beside?: Assignment): string[] {
+    return this.assigning(chains, beside, ({ port }) => this.spell(this.staging.startOf(port.name).reset ?? 0, port));
   }
 
   private namesAfter(name: string): string[] {
@@ -107,8 +150,7 @@ class Stager {
       const [source, ...rest] = Array.from({ length: stages }, (_, index) => names.before(port.name, index + 1));
       this.renameUses(port, source);
       const value = port.declarator.value && respelled(port.declarator.value.span);
-      editor.declareBeside(port, [variables.declarationLike(port, 'register', source, { value })]);
-      return this.addChain({ port, source, registers: [...rest, nameOf(port)] });
+      return this.addChain({ port, source, registers: [...rest, nameOf(port)] }, '', [{ name: source, value }]);
     }
 
     const [only] = writes.length === 1 && variables.usesOf(port).length === 1 ? writes : [];
@@ -170,34 +212,30 @@ class Stager {
         : '0';
   }
 
-  private addChain(chain: Chain, mark = ''): void {
+  /** `before` are further registers to declare. */
+  private addChain(chain: Chain, mark = '', before: Declared[] = []): void {
     const { port, registers } = chain;
     const { initial } = this.staging.startOf(port.name);
     const value = initial === undefined ? undefined : this.spell(initial, port);
     const fresh = registers.filter((name) => name !== nameOf(port));
-    const lines = fresh.map((name) => mark + this.variables.declarationLike(port, 'register', name, { value }));
-    this.editor.declareBeside(port, lines);
+    const lines = this.variables.registersLike(port, [...before, ...fresh.map((name) => ({ name, value }))]);
+    this.editor.declareBeside(
+      port,
+      lines.map((line) => mark + line),
+    );
     if (value !== undefined && fresh.length < registers.length && !port.declarator.value)
       this.closing.push(`initial ${nameOf(port)} = ${value};`);
     this.chains.push(chain);
   }
 
-  private blockFor(chains: Chain[], isReset: boolean): string[] {
+  private blockFor(chains: Chain[], { enable, reset }: RegisterClass): string[] {
     const { editor } = this;
-    const { clock, enable } = this.staging;
-    const reset = isReset ? this.staging.reset : undefined;
-    const assigning = (valueOf: (chain: Chain, stage: number) => string): string[] =>
-      editor.assignments(
-        chains.flatMap((chain) =>
-          chain.registers.map((name, stage): [string, string] => [name, valueOf(chain, stage)]),
-        ),
-        editor.delayedOperator(),
-      );
-    const loads = assigning(({ source, registers }, stage) => (stage === 0 ? source : registers[stage - 1]));
+    const { clock } = this.staging;
+    const loads = this.loadsOf(chains);
     const enabled = enable && `if (${conditionText({ ...enable, port: spelled(enable.port) })})`;
     let body = enabled ? editor.compound(enabled, loads) : loads;
     if (reset) {
-      const resets = assigning(({ port }) => this.spell(this.staging.startOf(port.name).reset ?? 0, port));
+      const resets = this.resetsOf(chains);
       const first = editor.compound(`if (${conditionText({ ...reset, port: spelled(reset.port) })})`, resets);
       const [otherwise, ...rest] = editor.compound(enabled ? `else ${enabled}` : 'else', loads);
       body = loads.length === 1 ? [...first, otherwise, ...rest] : [...first.slice(0, -1), `end ${otherwise}`, ...rest];

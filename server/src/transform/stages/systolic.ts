@@ -7,7 +7,7 @@
 import { constantTerm, minus, plus, spell, type Polynomial } from '../../rewrite/polynomial';
 import { entryOf } from '../../support/collections';
 import { contains, textOf, type Span } from '../../support/source';
-import type { Name } from '../../syntax/ast';
+import type { Item, Name } from '../../syntax/ast';
 import { assignmentTo, registersBehind, type CellArray, type Element, type End, type Link } from './cellArrays';
 import { clockedBlocksIn } from './clockedBlocks';
 import { conditionText, type Clock, type Control } from './controls';
@@ -134,16 +134,32 @@ class Skewer {
     for (const { span, text } of [...kept, ...this.moved]) editor.replace(span, text);
     const { items } = array.loop.body;
     const outermost = variables.text.ancestorsOf(array.loop).at(-1) ?? array.loop;
-    const previous = variables.text.unit.items.findLast(
+    const before = variables.text.unit.items.filter(
       (item) => item.span.end <= outermost.span.start && !(item.kind === 'declaration' && item.role === 'genvar'),
     );
     const paragraphs = (...lists: string[][]): string[] =>
       lists.flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []));
-    const hostLines = paragraphs(this.host.declarations, this.host.assigns);
-    if (previous) editor.linesAfter(previous.span, hostLines);
-    else editor.atStart(hostLines);
+    const place = (after: Item | undefined, lines: string[]): void =>
+      after ? editor.linesAfter(after.span, lines) : editor.atStart(lines);
+    // New names are declared before the first item that reads one.
+    const reader = before.find((item) => kept.some(({ span }) => contains(item.span, span)));
+    const previous = before.at(-1);
+    const declared = before.findLast(
+      ({ kind, span }) => kind === 'declaration' && span.end <= (reader?.span.start ?? Infinity),
+    );
+    place(declared, this.host.declarations);
+    place(previous, previous?.kind === 'continuous' ? this.host.assigns : paragraphs(this.host.assigns));
     editor.atEnd(this.blockOf(this.host));
-    editor.linesBefore(items[0].span, this.cell.declarations);
+    const opening = items.slice(
+      0,
+      Math.max(
+        0,
+        items.findIndex((item) => item.kind !== 'declaration' || item.netType),
+      ),
+    );
+    const lastOpening = opening.at(-1);
+    if (lastOpening) editor.linesAfter(lastOpening.span, this.cell.declarations);
+    else editor.linesBefore(items[0].span, this.cell.declarations);
     editor.linesAfter(items[items.length - 1].span, paragraphs(this.blockOf(this.cell), this.cell.assigns));
     return { edits: new Map([...this.editors].map(([module, { edits }]) => [module, edits])), bypassed: this.bypassed };
   }

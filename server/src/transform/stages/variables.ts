@@ -18,6 +18,13 @@ export interface Variable {
   scope: SyntaxNode;
 }
 
+/** A new name, with its initial value. */
+export interface Declared {
+  name: string;
+  value?: string;
+}
+
+const MAX_LINE = 80;
 const NET_OR_VARIABLE = /^(?:(?:input|output|var|wire|tri|uwire|reg|logic)\b\s*)*/;
 const REGISTER_SUFFIX = /(?:_(?:q|r|reg|ff))?$/i;
 
@@ -88,6 +95,18 @@ export class Variables {
   ): string {
     const dimensions = asWord ? '' : dimensionsOf(model.declarator);
     return `${this.headLike(model, kind)}${name}${dimensions}${value === undefined ? '' : ` = ${value}`};`;
+  }
+
+  /** Declares registers with the type of `model`: on one line, where that is the module's habit and they fit. */
+  registersLike(model: Variable, registers: Declared[]): string[] {
+    const lines = registers.map(({ name, value }) => this.declarationLike(model, 'register', name, { value }));
+    const isHabit = this.text
+      .all('declaration')
+      .some(({ role, declarators }) => role === 'signal' && declarators.length > 1);
+    if (!isHabit || lines.length < 2) return lines;
+    const head = this.headLike(model, 'register');
+    const joined = `${head}${lines.map((line) => line.slice(head.length, -1)).join(', ')};`;
+    return joined.length <= MAX_LINE ? [joined] : lines;
   }
 
   private headLike({ declaration, declarator, port }: Variable, kind: 'register' | 'wire'): string {

@@ -1,9 +1,32 @@
 import { truncate } from '../../circuit/bits';
 import { constant, createNode } from '../../circuit/build';
-import type { Circuit, Guard, Node } from '../../circuit/circuit';
+import { dataOf, registerOf, throughWires, type Circuit, type Guard, type Node } from '../../circuit/circuit';
 import { Unproved } from '../budget';
 import type { Control, Late } from '../verdict';
 import { circuitOf, copyOf, implied, onlyClockOf, requireCount, underGuards } from './copy';
+
+/** What a stage holds at power-up, and after a reset if it obeys one. */
+interface Start {
+  initial: bigint;
+  reset?: bigint;
+}
+
+const startingAt = (value: bigint): Start => ({ initial: value, reset: value });
+
+/** Up to `most` registers in a row that end at an output, from the output back. */
+function registersBefore(output: Node | undefined, most: number): Node[] {
+  const row: Node[] = [];
+  for (let node = output && throughWires(output.inputs[0]); node?.register && row.length < most;) {
+    row.push(node);
+    node = throughWires(dataOf(node));
+  }
+  return row;
+}
+
+function startOf(register: Node): Start {
+  const { initial = 0n, guards } = registerOf(register);
+  return { initial, reset: guards.find(({ value }) => value !== undefined)?.value };
+}
 
 /** A copy of a circuit, to which stages can be added. */
 class Staged {
@@ -26,12 +49,13 @@ class Staged {
     return circuitOf(this.original, this.inputs, this.outputs, this.nodes);
   }
 
-  /** `valueAt` gives what each stage holds at power-up and after a reset. */
-  delayed(source: Node, valueAt: (stage: number) => bigint): Node {
-    const { cycles, reset, advance } = this.rule;
+  delayed(source: Node, startAt: (stage: number) => Start): Node {
+    const { cycles, advance } = this.rule;
     let last = source;
     for (let stage = 0; stage < cycles; stage++) {
-      const value = truncate(valueAt(stage), source.width);
+      const start = startAt(stage);
+      const [initial, value] = [start.initial, start.reset ?? 0n].map((each) => truncate(each, source.width));
+      const reset = start.reset === undefined ? undefined : this.rule.reset;
       const guards: Guard[] = [
         ...(reset ? [{ activeHigh: reset.activeHigh, async: reset.async, value }] : []),
         ...(advance ? [{ activeHigh: !advance.activeHigh, async: false }] : []),
@@ -43,7 +67,7 @@ class Staged {
         [last, this.portOf({ port: this.clock.name }), ...controls],
         implied(source),
         {
-          register: { risingEdge: this.clock.risingEdge, guards, initial: value },
+          register: { risingEdge: this.clock.risingEdge, guards, initial },
         },
       );
     }
@@ -53,7 +77,8 @@ class Staged {
   /** Makes outputs zero where the rule does not say what they are; the `exempt` ones only during a reset. */
   hideWhileFilling(exempt: readonly string[]): void {
     const { reset } = this.rule;
-    const filled = this.outputs.length > 0 && this.delayed(constant(1n, 1, implied(this.outputs[0])), () => 0n);
+    const filled =
+      this.outputs.length > 0 && this.delayed(constant(1n, 1, implied(this.outputs[0])), () => startingAt(0n));
     for (const output of this.outputs) {
       const zeroWhile = (condition: Node, activeHigh: boolean): void => {
         output.inputs = [
@@ -97,9 +122,20 @@ export function late(before: Circuit, after: Circuit, rule: Late): [Circuit, Cir
   for (const output of expected.outputs) {
     const name = output.name ?? '';
     const value = !refill && Object.hasOwn(values, name) ? values[name] : 0n;
-    output.inputs = [
-      expected.delayed(output.inputs[0], (stage) => (Array.isArray(value) ? (value.at(stage) ?? 0n) : value)),
-    ];
+    const row = registersBefore(
+      after.outputs.find((port) => port.name === name),
+      rule.cycles + 1,
+    );
+    // The last stage takes the name of an `output reg`, and the proof pairs registers by their names.
+    const source = throughWires(output.inputs[0]);
+    if (source.register && source.name === row.at(0)?.name) source.name = row.at(rule.cycles)?.name;
+    // What is hidden while the stages fill may start anyhow, and is easiest to prove if it starts as in `after`.
+    const isCopied = refill !== undefined && !refill.quiet.includes(name) && row.length >= rule.cycles;
+    const startAt = (stage: number): Start =>
+      isCopied
+        ? startOf(row[rule.cycles - 1 - stage])
+        : startingAt(Array.isArray(value) ? (value.at(stage) ?? 0n) : value);
+    output.inputs = [expected.delayed(output.inputs[0], startAt)];
     output.value = undefined;
   }
   if (!refill) return [expected.circuit(), after];

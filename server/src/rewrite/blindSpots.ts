@@ -93,9 +93,10 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
     if ((xBits | zBits) !== 0n && !isCaseLabel(span, text)) doubtful.push(span);
 
   // A temporary carries a doubt to the statements after it.
+  const counting = new Set(text.all('loop').flatMap(({ start, steps }) => [...start, ...steps]));
   const withTemporaries = text
     .all('process')
-    .filter((process) => findAll(process, 'assignment').some(({ operator }) => operator !== '<='));
+    .filter((process) => findAll(process, 'assignment').some((each) => each.operator !== '<=' && !counting.has(each)));
   const widened = doubtful.flatMap(
     (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? [],
   );

@@ -60,6 +60,7 @@ export class DeclarationEdits {
     const isBare = home.kind === 'generateBlock' && home.bare;
     return (
       !isBare &&
+      text.parentOf(item)?.kind !== 'block' &&
       item.span.origin !== 'inexact' &&
       item.span.file === text.file &&
       text.siblingsOf(item) !== undefined &&
@@ -95,10 +96,20 @@ export class DeclarationEdits {
           offsetOf(each) <= firstUse &&
           this.isVisibleAt(code, offsetOf(each)),
       );
+    if (!spot && item.kind === 'wire' && item.value !== undefined)
+      return this.addApart({ ...item, kind: 'wire' }, item.value, home);
     if (!spot) throw item.refuse(`there is no place to declare '${item.name}' after what it needs and before its use`);
     // What this item needs must come no later than it does.
     this.noteUses(code, offsetOf(spot));
     append(this.declared, spot.item, { side: spot.side, item });
+  }
+
+  /** A wire that is used above what it is made of is declared in one place, and assigned in another. */
+  private addApart(item: NewItem & { kind: 'wire' }, value: string, home: Home): void {
+    const beside = home.items.find((each) => this.hasRoomBeside(each) && this.isVisibleAt(value, each.span.end));
+    if (!beside) throw item.refuse(`there is no place to assign '${item.name}' after what it needs`);
+    this.insert(beside, 'after', [`assign ${item.name} = ${value};`]);
+    this.add({ ...item, kind: 'net', value: undefined });
   }
 
   finish(): TextEdit[] {

@@ -4,12 +4,14 @@ import type { Declaration } from '../syntax/ast';
 import type { ModuleText } from './moduleText';
 import { typeText, type RegisterType } from './registerTypes';
 
+export type TypeSpelling = Pick<RegisterType, 'signed' | 'range' | 'named'>;
+
 /** A new name, spelled in the manner of `near`. A `register` is any variable; a `net` gets its driver elsewhere. */
 export type Declared = { name: string; near: Declaration } & (
-  { kind: 'constant'; text: string } | { kind: 'register' | 'net' | 'wire'; type: RegisterType; value?: string }
+  { kind: 'constant'; text: string } | { kind: 'register' | 'net' | 'wire'; type: TypeSpelling; value?: string }
 );
 
-type Signal = Declared & { type: RegisterType };
+type Signal = Declared & { type: TypeSpelling };
 
 const ORDER: Declared['kind'][] = ['constant', 'register', 'net', 'wire'];
 const TWO_STATE = new Set(['bit', 'byte', 'shortint', 'int', 'longint']);

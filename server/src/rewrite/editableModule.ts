@@ -46,6 +46,7 @@ export class EditableModule {
   readonly elaboration: Elaboration;
   readonly text: ModuleText;
   readonly widths: Widths;
+  readonly pins: Pins;
   readonly space: MoveSpace;
   readonly constraints: Arc[];
   readonly registers = new Map<Node, WrittenRegister>();
@@ -67,6 +68,7 @@ export class EditableModule {
     const { circuit } = elaboration;
     this.elaboration = elaboration;
     this.text = text;
+    this.pins = surroundings.pins;
     this.widths = new Widths(elaboration, text);
     this.consumers = consumersOf(circuit);
     this.types = new RegisterTypes(elaboration, text, this.widths, this.consumers);

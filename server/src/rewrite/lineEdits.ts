@@ -1,10 +1,12 @@
-import type { Span, TextEdit } from '../support/source';
+import { textOf, type Span, type TextEdit } from '../support/source';
 import type { ModuleText } from './moduleText';
 
 /** What happens to one statement or declaration of a list. */
 export interface Change {
   span: Span;
   removed: boolean;
+  /** It is removed to stand elsewhere, so its comments go too. */
+  takesComments?: boolean;
   before: string[];
   after: string[];
 }
@@ -13,6 +15,25 @@ export const unchanged = (span: Span): Change => ({ span, removed: false, before
 export const isChanged = ({ removed, before, after }: Change): boolean => removed || before.length + after.length > 0;
 
 const ONLY_COMMENTS = /^\s*(?:\/\*.*?\*\/\s*)*(?:\/\/.*)?$/;
+
+/** The comment lines right above something that has its lines to itself, and the comment after it. */
+function commentsAt(span: Span, text: ModuleText): { above: Span; after: string } | undefined {
+  const { file } = text;
+  const after = text.restOfLine(span.end);
+  if (!text.startsLine(span.start) || !ONLY_COMMENTS.test(after)) return undefined;
+  const end = file.lineStart(span.start);
+  const earliest = Math.min(end, file.nextLineStart(text.tokenBefore(span.start)?.end ?? 0));
+  const lines = /(?:^[ \t]*\/\/.*(?:\r\n?|\n))*(?![^])/m.exec(file.text.slice(earliest, end))?.[0] ?? '';
+  return { above: { ...span, start: end - lines.length, end }, after: after.trimEnd() };
+}
+
+/** `lines`, which take the place of `span` somewhere else, with its comments. */
+export function withComments(span: Span, lines: string[], text: ModuleText): string[] {
+  const comments = commentsAt(span, text);
+  if (!comments) return lines;
+  const above = textOf(comments.above).split(/\r\n?|\n/).map((line) => line.trim());
+  return [...above.filter(Boolean), ...lines.with(-1, lines[lines.length - 1] + comments.after)];
+}
 
 /** Edits a list whose members stand one or several to a line. Comments stay, and so does every other line. */
 export function editLines(list: Change[], text: ModuleText): TextEdit[] {
@@ -39,12 +60,14 @@ function editRow(row: Change[], text: ModuleText): TextEdit[] {
 
   if (row.every(({ removed }) => removed)) {
     const lines = row.flatMap(({ before, after }) => [...before, ...after]);
-    if (lines.length > 0) return [{ start, end, text: lines[0] + following(lines.slice(1)) }];
-    if (hasOwnLines && rest.trim() === '') {
-      const [from, to] = [file.lineStart(start), file.nextLineStart(end)];
+    const comments = row[0].takesComments ? commentsAt(row[0].span, text) : undefined;
+    const taken = comments ? [{ ...comments.above, text: '' }] : [];
+    if (lines.length > 0) return [...taken, { start, end: end + (comments?.after.length ?? 0), text: lines[0] + following(lines.slice(1)) }];
+    if (hasOwnLines && (comments || rest.trim() === '')) {
+      const [from, to] = [comments?.above.start ?? file.lineStart(start), file.nextLineStart(end)];
       // Two blank lines would meet.
       const isSetApart =
-        /\n[ \t]*\r?\n$/.test(file.text.slice(Math.max(0, from - 80), from)) && text.restOfLine(to).trim() === '';
+        /(\n|\bbegin\b.*)[ \t]*\r?\n$/.test(file.text.slice(Math.max(0, from - 80), from)) && text.restOfLine(to).trim() === '';
       return [{ start: from, end: isSetApart ? file.nextLineStart(to) : to, text: '' }];
     }
     return [{ start, end: end + rest.length - rest.trimStart().length, text: '' }];

@@ -130,6 +130,7 @@ export class ModuleText {
   /** The list that an item stands in. */
   siblingsOf(item: Item): Item[] | undefined {
     const parent = this.parents.get(item);
+    if (parent?.kind === 'block') return parent.declarations;
     const items = parent && 'items' in parent && parent.kind !== 'generateCase' ? parent.items : [];
     return items.every((each) => 'kind' in each) && !this.isHeader(item) ? items : undefined;
   }

@@ -135,6 +135,13 @@ export class Names {
     return this.fresh(`${/^[a-z]{1,3}(?=_|\d)/i.exec(model)?.[0] ?? 'u'}_${signal}`);
   }
 
+  /** For one element of an array. */
+  element(array: string, index: number): string {
+    const mark = STAGE_SUFFIX.exec(array)?.[0] ?? '';
+    const base = array.slice(0, array.length - mark.length);
+    return this.fresh(`${base}${/\d$/.test(base) ? '_' : ''}${index}${mark}`);
+  }
+
   /** `name`, with a number if it is taken. */
   fresh(name: string): string {
     return this.unique((attempt) => (attempt === 0 ? name : `${name}${/\d$/.test(name) ? '_' : ''}${attempt + 1}`));
@@ -182,6 +189,12 @@ export class Names {
     if (syntax.kind === 'unary') {
       const operand = this.operandName(syntax.operand);
       return operand && UNARY_WORDS[syntax.operator] && `${UNARY_WORDS[syntax.operator]}_${operand}`;
+    }
+    if (syntax.kind === 'call' && syntax.callee.kind === 'name') {
+      const operands = syntax.arguments.map(({ value }) => value && this.operandName(value));
+      const callee = syntax.callee.name.replace(/[^\w$]/g, '_');
+      const full = [callee, ...operands].join('_');
+      return operands.every(Boolean) && full.length <= MAX_DESCRIPTION ? full : callee;
     }
     if (syntax.kind !== 'binary') {
       const name = this.operandName(syntax);

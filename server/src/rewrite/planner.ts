@@ -8,6 +8,7 @@ import { withoutSpareMoves } from '../retime/spareMoves';
 import { largest } from '../support/collections';
 import type { EditableModule } from './editableModule';
 import { Obstacle } from './stages';
+import type { ValueRules } from './valueTexts';
 import { writeRetiming, type Rewrite } from './writeRetiming';
 
 const MAX_OBSTACLES = 64;
@@ -33,6 +34,7 @@ export class Planner {
   constructor(
     private readonly module: EditableModule,
     delays: Delays,
+    private readonly rules: ValueRules = {},
   ) {
     this.graph = module.space.graph(delays, module.constraints);
   }
@@ -87,7 +89,7 @@ export class Planner {
       const lags = solve();
       if (!lags) return undefined;
       try {
-        const rewrite = writeRetiming(this.module, lags);
+        const rewrite = writeRetiming(this.module, lags, this.rules);
         return rewrite.edits.length > 0 ? { ...rewrite, lags } : undefined;
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;

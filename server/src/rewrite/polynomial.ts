@@ -50,3 +50,20 @@ export function spell(polynomial: Polynomial, spaced = false): string {
   });
   return text.join('') || '0';
 }
+
+/** Undefined unless `divisor` is one term, and divides each of the others. */
+export function quotient(dividend: Polynomial, divisor: Polynomial): Polynomial | undefined {
+  if (divisor.size !== 1) return undefined;
+  const [[monomial, scale]] = divisor;
+  const terms: [string, number][] = [];
+  for (const [own, coefficient] of dividend) {
+    const factors = factorsOf(own);
+    for (const factor of factorsOf(monomial)) {
+      if (!factors.includes(factor)) return undefined;
+      factors.splice(factors.indexOf(factor), 1);
+    }
+    if (coefficient % scale !== 0) return undefined;
+    terms.push([factors.join(JOINER), coefficient / scale]);
+  }
+  return collect(terms);
+}

@@ -23,7 +23,7 @@ export interface RegisterType {
   bits: number;
 }
 
-export const typeText = ({ signed, range, named }: RegisterType): string =>
+export const typeText = ({ signed, range, named }: Pick<RegisterType, 'signed' | 'range' | 'named'>): string =>
   named ?? [signed ? 'signed' : '', range].filter(Boolean).join(' ');
 
 export function isSameType(a: RegisterType | undefined, b: RegisterType | undefined): boolean {

@@ -11,6 +11,7 @@ type NewStatement = { name: string; value: string } | { name?: undefined; lines:
 
 interface Plan {
   isRemoved?: boolean;
+  takesComments?: boolean;
   removedTargets: Set<Expression>;
   /** Values that are replaced whole, by their target. */
   values: Map<Expression, { span: Span; text: string }>;
@@ -59,12 +60,17 @@ export class StatementEdits {
   }
 
   addLines(beside: Statement, side: 'before' | 'after', lines: string[]): void {
-    this.planFor(beside)[side].push({ lines });
+    if (lines.length > 0) this.planFor(beside)[side].push({ lines });
   }
 
   /** Takes out a statement with all that it holds. */
   removeWhole(statement: Statement): void {
     this.planFor(statement).isRemoved = true;
+  }
+
+  /** Takes out a statement that will stand elsewhere, with its comments. */
+  moveAway(statement: Statement): void {
+    Object.assign(this.planFor(statement), { isRemoved: true, takesComments: true });
   }
 
   /** The edits, and the processes that have nothing left in them. */
@@ -241,6 +247,7 @@ export class StatementEdits {
     return {
       ...unchanged(statement.span),
       removed,
+      takesComments: plan?.takesComments,
       before: this.spell(statement, plan?.before, column),
       after: this.spell(statement, plan?.after, column),
     };

@@ -1,4 +1,5 @@
 import { registerOf, type Node } from '../circuit/circuit';
+import { typeOf } from '../elaborate/sizing';
 import type { Link } from '../moves/moveSpace';
 import { groupBy } from '../support/collections';
 import { textOf, type Span, type TextEdit } from '../support/source';
@@ -37,6 +38,8 @@ class Writer {
   private readonly replacements = new Replacements();
   /** Text that is removed or written anew, with all the replacements within it. */
   private readonly rewritten: Span[] = [];
+  /** Names that give way to what their register loaded. */
+  private readonly copies: { span: Span; root: Root }[] = [];
   private readonly slots: TextEdit[] = [];
   private readonly statements: StatementEdits;
   private readonly declarations: DeclarationEdits;
@@ -64,6 +67,8 @@ class Writer {
     );
     this.findWires(staying);
     for (const link of module.space.links) this.replaceUse(link);
+    for (const { span, root } of this.copies.sort((a, b) => a.root.node.id - b.root.node.id))
+      this.replacements.add(span, this.valueOf(root));
     for (const { pattern } of removed) this.removeRegister(pattern);
     for (const stage of kept) this.updateRegister(stage);
 
@@ -120,7 +125,7 @@ class Writer {
       const firsts = new Set(
         links.map((link) => this.stages.finalOn(link).at(0)).map((first) => first && this.names.of(first)),
       );
-      if (firsts.size === 1 && !firsts.has(undefined)) continue;
+      if (firsts.size === 1 && (!firsts.has(undefined) || this.isOnlyCopied(root, links))) continue;
       const { declarator, value } = root.register;
       const { names } = this.names;
       this.wires.set(value, {
@@ -130,6 +135,27 @@ class Writer {
     }
   }
 
+  /** Whether all that reads a value is one `<=` of the same width, which can as well spell it out. */
+  private isOnlyCopied({ register }: Root & { kind: 'load' }, links: Link[]): boolean {
+    const { elaboration, text, widths } = this.module;
+    const reads = new Set(links.map(({ to }) => to && elaboration.bindings.reads.get(to)?.syntax));
+    const [read] = reads;
+    const statement = read && text.parentOf(read);
+    if (reads.size > 1 || statement?.kind !== 'assignment' || statement.value !== read || statement.operator !== '<=')
+      return false;
+    const { signal, value } = register;
+    const isAlongside =
+      text.processOf(statement) === text.processOf(value) &&
+      text.ancestorsOf(statement).every(({ kind }) => kind !== 'loop');
+    return (
+      isAlongside &&
+      widths.areEqual(
+        typeOf(statement.target, { ...elaboration.context, scope: signal.scope }).formula,
+        signal.type.formula,
+      )
+    );
+  }
+
   private replaceUse(link: Link): void {
     const { reads, expressions } = this.module.elaboration.bindings;
     const root = this.module.rootAt(link.from);
@@ -137,6 +163,8 @@ class Writer {
     const read = link.to && this.module.isEditableRead(link.to) ? reads.get(link.to) : undefined;
     const span = root?.kind === 'expression' ? last && expressions.get(link.from)?.outer : read?.syntax.span;
     if (!root || !span) return;
+    if (!last && root.kind === 'load' && !this.wires.has(root.register.value))
+      return void this.copies.push({ span, root });
     const name = last ? this.names.of(last) : root.kind === 'net' ? simpleName(root.signal) : this.valueOf(root);
     if (read?.syntax.kind !== 'name' || read.syntax.name !== name)
       this.replacements.add(

@@ -57,12 +57,13 @@ function faultAt(old: ModuleAnalysis, design: Design, compare: Comparison, requi
   const edited = old.in(design);
   if (!edited) return 'the module is gone from the new text';
   const known = groupBy(diagnosticsOf(old), ({ code }) => code);
-  const fresh = [...groupBy(diagnosticsOf(edited), ({ code }) => code)].find(
+  const brought = [...groupBy(diagnosticsOf(edited), ({ code }) => code)].filter(
     ([code, found]) => found.length > (known.get(code)?.length ?? 0),
   );
+  const fresh = brought.at(0);
   if (!fresh) return compare(old, edited);
   // An edit that needs a parameter in some range stops elaboration outside it, by naming a module that does not exist.
-  if (!required && fresh[0] === 'black-box') return undefined;
+  if (!required && brought.some(([code]) => code === 'black-box')) return undefined;
   return `the new text brings a ${severityOf[fresh[0]] === 'error' ? 'fault' : 'warning'}: ${sentence(fresh[1][0])}`;
 }
 

@@ -3,7 +3,7 @@ import { vertexOf } from '../../moves/moveSpace';
 import type { Move, NewRegister } from '../../protocol/edits';
 import { simpleName } from '../../rewrite/blindSpots';
 import type { Plan } from '../../rewrite/planner';
-import { groupBy, Partition } from '../../support/collections';
+import { groupBy, largest, Partition, sumOf } from '../../support/collections';
 import { textOf } from '../../support/source';
 import { abridged, counted, listed, quoted } from '../../support/wording';
 import { placeOf } from '../figures';
@@ -26,7 +26,7 @@ export function newRegistersOf(module: ModuleAnalysis, { added }: Plan): NewRegi
 }
 
 /** One for each operator that registers cross. Copies of one piece of text count once. */
-export function movesOf(module: ModuleAnalysis, { lags, added, removed }: Plan): Move[] {
+export function movesOf(module: ModuleAnalysis, { lags, added, removed }: Plan, original = module): Move[] {
   const lagOf = (node: Node): number => lags[vertexOf(node)];
   const { space } = module.editable();
   const regions = new Partition(lags.length);
@@ -37,11 +37,20 @@ export function movesOf(module: ModuleAnalysis, { lags, added, removed }: Plan):
     (list) => groupBy<number, { name: string; crossed: Node }>(list, ({ crossed }) => regionOf(crossed)),
   );
   const crossed = module.circuit.nodes.filter((node) => lagOf(node) !== 0 && node.site.operator && !isWiring(node));
-  return crossed.map((node) => {
+  return [...groupBy(crossed, ({ site }) => site.operator?.at).values()].map(([node]) => {
     const [from, to] = [gone, brought].map((names) => [...new Set(names.get(regionOf(node))?.map(({ name }) => name))]);
-    const place = placeOf(node.site.operator?.at ?? node.site.span);
-    return { across: describeNode(node), place, node: node.id, lag: lagOf(node), from, to };
+    const old = original === module ? node : likestTo(node, original);
+    const place = placeOf(old?.site.operator?.at ?? original.unit.name.span);
+    return { across: describeNode(old ?? node), place, node: old?.id, lag: lagOf(node), from, to };
   });
+}
+
+/** The operator in the author's text that one in a prepared text stands for: that which shares most of its words. */
+function likestTo(node: Node, original: ModuleAnalysis): Node | undefined {
+  const wordsOf = ({ site }: Node): Set<string> => new Set(textOf(site.span).match(/[a-z0-9]+/gi));
+  const words = wordsOf(node);
+  const alike = original.circuit.nodes.filter(({ op, site }) => op === node.op && site.operator && site.instance.path === node.site.instance.path);
+  return largest(alike, (each) => sumOf(wordsOf(each), (word) => (words.has(word) ? 1 : -1)));
 }
 
 /** What a person who knows the old waveforms has to be told. */

@@ -14,6 +14,8 @@ export interface Draft {
   moves: Move[];
   newRegisters: NewRegister[];
   notes: string[];
+  /** Why better edits were given up, for want of a proof. */
+  withdrawn?: string[];
 }
 
 export const refusal = (reason: string): Refusal => ({ kind: 'refusal', reason });
@@ -46,6 +48,7 @@ export function followedBy(first: Draft, second: Draft): Draft {
     moves: [...first.moves, ...second.moves],
     newRegisters: [...first.newRegisters, ...second.newRegisters],
     notes: [...new Set([...first.notes, ...second.notes])],
+    withdrawn: [...(first.withdrawn ?? []), ...(second.withdrawn ?? [])],
   };
 }
 
@@ -61,7 +64,7 @@ export function gainText(draft: Draft): string {
 
 /** For a draft that has passed its check. */
 export function proposalOf(draft: Draft, title: string): Proposal {
-  const { before, after, changes, moves, newRegisters, notes } = draft;
+  const { before, after, changes, moves, newRegisters, notes, withdrawn = [] } = draft;
   return {
     kind: 'proposal',
     title,
@@ -70,6 +73,6 @@ export function proposalOf(draft: Draft, title: string): Proposal {
     after: after.figures(),
     moves,
     newRegisters,
-    notes,
+    notes: [...notes, ...withdrawn.map((why) => `A faster edit was withdrawn because it could not be proved right: ${why}.`)],
   };
 }

@@ -14,24 +14,35 @@ import { retimeWithin } from './retiming';
 /** With no clock to meet, a path is worth this much shorter. */
 const WORTHWHILE = 0.8;
 
+const keyOf = (sink: Node): string => `${sink.op} ${fullName(sink)}`;
+
 /** The slowest path into each register and port, by its name. */
 function endsOf({ timing, design: { target } }: ModuleAnalysis): Map<string, number> {
   const ends = new Map<string, number>();
   for (const { endpoints, arrivalPs } of timing().clocks)
     for (const { sink, driver } of endpoints)
-      ends.set(`${sink.op} ${fullName(sink)}`, arrivalPs[driver.id] + target.setupPs);
+      ends.set(keyOf(sink), arrivalPs[driver.id] + target.setupPs);
   return ends;
 }
 
 /** The path's own end may be gone after an edit, so what stands for it is every end that is new or has grown. */
 function lengthInPlaceOf(sink: Node, before: ModuleAnalysis): (after: ModuleAnalysis) => number {
   const old = endsOf(before);
-  const own = `${sink.op} ${fullName(sink)}`;
+  const own = keyOf(sink);
   const margin = 1 + before.design.target.noise;
   return (after) => {
     const affected = [...endsOf(after)].filter(([name, ps]) => name === own || ps > (old.get(name) ?? 0) * margin);
     return affected.reduce((longest, [, ps]) => Math.max(longest, ps), 0);
   };
+}
+
+/** In a prepared text, the path's end may have another name. */
+function driversInPlaceOf(sink: Node, before: ModuleAnalysis, version: ModuleAnalysis): Node[] {
+  const old = endsOf(before);
+  const endpoints = version.timing().clocks.flatMap((clock) => clock.endpoints);
+  return endpoints
+    .filter((end) => keyOf(end.sink) === keyOf(sink) || !old.has(keyOf(end.sink)))
+    .flatMap((end) => (end.sink.op === 'register' ? end.sink.inputs : [end.driver]));
 }
 
 /** The longest path through a node, or, for a register, the longer of those into it and out of it. */
@@ -54,9 +65,8 @@ export function retimeHere(module: ModuleAnalysis, node: Node): Outcome {
   const { path, clock, lengthPs } = found;
   const requiredPs = module.requiredPs(clock);
   const goalPs = requiredPs !== undefined && requiredPs < lengthPs ? requiredPs : lengthPs * WORTHWHILE;
-  const [driver, sink] = path.slice(-2);
+  const sink = path[path.length - 1];
   const lengthOf = lengthInPlaceOf(sink, module);
-  const ends = sink.op === 'register' ? sink.inputs : [driver];
   const offered = (draft: Draft): Outcome => {
     const change = changeText(lengthPs, lengthOf(draft.after), module.design.target);
     return finish(draft, `Retime here: ${change}, ${bitsChangeText(bitsAddedBy(draft))}`);
@@ -66,7 +76,7 @@ export function retimeHere(module: ModuleAnalysis, node: Node): Outcome {
     objective: 'period',
     goalPs,
     lengthOf,
-    delaysOf: (version) => focusedDelays(version, ends, goalPs),
+    delaysOf: (version) => focusedDelays(version, driversInPlaceOf(sink, module, version), goalPs),
   });
   if (!isRefusal(own)) return offered(own);
 

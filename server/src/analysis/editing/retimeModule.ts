@@ -6,10 +6,11 @@ import { PS_PER_NS } from '../../timing/target';
 import { timeText } from '../figures';
 import { limitOf } from '../limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
+import type { Aim } from './attempts';
 import { addSurroundings, combinedDelays, exposurePs, slowestUse, weightsOf } from './delays';
 import { bitsAddedBy, emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from './draft';
 import { finish } from './finishing';
-import { retimeWithin, type Aim } from './retiming';
+import { retimeWithin } from './retiming';
 
 type Goal = Pick<Aim, 'objective' | 'goalPs'>;
 
@@ -55,7 +56,7 @@ export function draftRetiming(top: ModuleAnalysis, goal: Goal): Draft | Refusal 
   const lengthOf = ({ after }: Draft): number => exposurePs(after, top.name);
   const presentPs = exposurePs(top, top.name);
   const { goalPs = 0 } = goal;
-  const { draft, refusals } = sweep(top, goal, goal.goalPs ?? top.optimum().periodPs * (1 - noise));
+  const { draft, refusals } = sweep(top, goal, goal.goalPs ?? Math.min(top.optimum().periodPs, presentPs * (1 - 2 * noise)) * (1 - noise));
   const reachedPs = lengthOf(draft);
   const isFaster = presentPs > goalPs && (reachedPs <= goalPs || reachedPs < presentPs * (1 - noise));
   if (!isFaster && !(goal.objective === 'registers' && bitsAddedBy(draft) < 0))

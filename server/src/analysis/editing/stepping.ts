@@ -8,10 +8,10 @@ import { writeRetiming } from '../../rewrite/writeRetiming';
 import { lineOf } from '../../support/source';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
+import { draftOfPlan } from './attempts';
 import { findFault } from './checking';
 import { gainText, needless, refusal } from './draft';
 import { finish } from './finishing';
-import { draftOfPlan } from './retiming';
 
 export interface Step {
   node: Node;

@@ -67,5 +67,5 @@ export function blockOutputs(network: Network, kind: Gate, input: Bit, steps: nu
 
 /** Records that each bit drives so many cells inside a block. */
 export function addLoad(network: Network, bits: Bits, cells: number): void {
-  for (const bit of bits) network.hiddenLoads[gateOf(bit)] += cells;
+  for (const bit of bits) if (!isConstant(bit)) network.hiddenLoads[gateOf(bit)] += cells;
 }

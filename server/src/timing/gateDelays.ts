@@ -9,6 +9,11 @@ import type { DelayName, Model } from './model';
 /** Wires are as short as they get in a design of up to about this many cells. */
 const SMALL_DESIGN_CELLS = 256;
 
+/** A cell drives this many others by itself. */
+const UNBUFFERED_LOADS = 8;
+/** An enable or a reset of this many registers goes by a global net. */
+const GLOBAL_PINS = 16;
+
 const isLogic = (kind: Gate): boolean => kind === Gate.And || kind === Gate.Xor || kind === Gate.Mux;
 
 /** The delay of one step of each block, and how many wires that step has. */
@@ -18,7 +23,6 @@ const BLOCK_STEPS = new Map<Gate, [DelayName, number]>([
   [Gate.Select, ['select', 0.75]],
   [Gate.DivideRow, ['divideRow', 3]],
   [Gate.DivideBit, ['divideBit', 0]],
-  [Gate.RamRead, ['ramRead', 0]],
   [Gate.DspMultiply, ['dspMultiply', 0]],
   [Gate.DspAdd, ['dspAdd', 0]],
 ]);
@@ -28,6 +32,8 @@ export class GateDelays {
   readonly arcs: Lists;
   /** For each gate, how many times its fan-out doubles. */
   private readonly doublings: Float32Array;
+  /** For each gate, the cells past the first that it drives without a buffer. */
+  private readonly extraLoads: Float32Array;
   private readonly sizeDoublings: number;
 
   constructor(readonly synthesis: Synthesis) {
@@ -48,6 +54,7 @@ export class GateDelays {
     for (let gate = 1; gate < size; gate++)
       if (loads[gate] > 0 && kinds[gate] !== Gate.Join && kinds[gate] !== Gate.Carry) cells++;
     this.doublings = loads.map((load, gate) => (kinds[gate] === Gate.Join || load <= 1 ? 0 : Math.log2(load)));
+    this.extraLoads = this.doublings.map((doublings) => Math.min(UNBUFFERED_LOADS, 2 ** doublings) - 1);
     this.sizeDoublings = Math.log2(1 + cells / SMALL_DESIGN_CELLS);
   }
 
@@ -68,7 +75,8 @@ export class GateDelays {
     const charge = (cellPs: number, cells: number, hops: number, net: number, ownWirePs = 0): void => {
       wirePs[arc] += Math.round(hops * hopPs + this.doublings[net] * ps.wirePerFanOut + ownWirePs);
       levels[arc] += cells;
-      delayPs[arc] += Math.round(cellPs + this.doublings[net] * ps.loadPerFanOut);
+      const buffered = Math.max(0, this.doublings[net] - Math.log2(UNBUFFERED_LOADS));
+      delayPs[arc] += Math.round(cellPs + this.extraLoads[net] * ps.load + buffered * ps.buffer);
     };
     const isChained = (at: number, otherAt: number): boolean => {
       const input = gateOf(inputs[at]);
@@ -93,7 +101,12 @@ export class GateDelays {
             if (depths[gate] === depths[input]) break;
             const share =
               kind === Gate.Mux && place > 0 && isChained(first + place, first + 3 - place) ? chainShare : 1;
-            charge(share * (kind === Gate.And ? ps.gate : kind === Gate.Xor ? ps.xor : ps.mux), share, share, input);
+            charge(
+              share * (kind === Gate.And ? ps.gate : kind === Gate.Xor ? ps.xor : place === 0 ? ps.mux : ps.muxData),
+              share,
+              share,
+              input,
+            );
             break;
           }
           case Gate.Carry:
@@ -117,7 +130,11 @@ export class GateDelays {
           case Gate.EnablePin:
           case Gate.ResetPin:
             charge(0, 0, 1, input, kind === Gate.EnablePin ? ps.enable : ps.reset);
+            if (readers[input] >= GLOBAL_PINS) charge(0, 0, 0, 0, ps.globalNet);
             if (needsInverter(bit) && ps.inverter > 0) charge(ps.inverter, 1, 1, 0);
+            break;
+          case Gate.RamRead:
+            charge(ps.ramRead, 1, 0, input, ps.ramWire);
             break;
           case Gate.RamPin:
             charge(ps.ramSetup, 0, 1, input);
@@ -133,6 +150,7 @@ export class GateDelays {
               );
           }
         }
+        if (kind >= Gate.DataPin) charge(0, 0, 0, 0, ps.endPerSize * this.sizeDoublings);
         delayPs[arc] += wirePs[arc];
         arc++;
       }

@@ -55,6 +55,7 @@ export default typescript.config(
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, linterOptions: { noInlineConfig: true } },
   { files: ['test/editor/**'], languageOptions: { globals: { ...globals.mocha, ...globals.browser } } },
+  { files: ['test/graph/**', 'test/support/graphPage.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

@@ -8,7 +8,7 @@ import {
   type Item,
   type Mention,
   type Picture,
-  type Push,
+  type Remedies,
   type Setting,
   type Trace,
 } from '../../server/src/protocol/graph';
@@ -19,7 +19,7 @@ import type { CameraPlace } from './canvas/camera';
 import type { Radix } from './wording';
 
 export type Mode = 'before' | 'after' | 'both';
-export type Tab = 'charts' | 'clock' | 'report';
+export type Tab = 'charts' | 'remedies' | 'clock' | 'report';
 
 /** The user's choices, which survive a reload. */
 export interface Choices {
@@ -39,6 +39,11 @@ export interface Choices {
 }
 
 const SUGGESTION: EditRequest = { kind: 'retime' };
+
+export const isSameEdit = (a: EditRequest | undefined, b: EditRequest | undefined): boolean =>
+  JSON.stringify(a) === JSON.stringify(b);
+
+export const isSuggestion = (request: EditRequest): boolean => isSameEdit(request, SUGGESTION);
 
 /** How long the user has to rest before an edit is written and checked, which keeps the server busy. */
 const PAUSE_MS = 250;
@@ -66,10 +71,12 @@ export class Model {
   /** The edited circuit, drawn anew. */
   redrawn: Picture | undefined;
   curve: Curve | undefined;
+  remedies: Remedies | undefined;
   trace: Trace | undefined;
   /** The answer to the user's last action, where the picture does not show it. */
   notice: string | undefined;
-  isBusy = false;
+  private waits = 0;
+  private rearrangements = 0;
   private round = 0;
   private cursorRound = 0;
   /** Moves are made one after another, each from where the last one left the registers. */
@@ -82,6 +89,10 @@ export class Model {
     private readonly onChange: () => void,
   ) {}
 
+  get isBusy(): boolean {
+    return this.waits > 0;
+  }
+
   get edited(): Arrangement | undefined {
     return this.after?.kind === 'arrangement' ? this.after : undefined;
   }
@@ -90,6 +101,20 @@ export class Model {
   get shown(): Arrangement | undefined {
     const { edited } = this;
     return this.choices.mode === 'after' && edited && !edited.needsRedrawing ? edited : this.picture?.written;
+  }
+
+  /** The least period in reach. An edit that has been timed can beat the solver's estimate. */
+  get bestPeriod(): number {
+    const { picture, edited, curve } = this;
+    const isRetimed =
+      edited?.edit?.kind === 'written' &&
+      !edited.edit.behaviour &&
+      ['retime', 'steps'].includes(this.choices.request.kind);
+    return Math.min(
+      picture?.leastPeriod ?? 0,
+      isRetimed ? edited.period : Infinity,
+      curve?.points.at(-1)?.period ?? Infinity,
+    );
   }
 
   get canPreview(): boolean {
@@ -111,7 +136,7 @@ export class Model {
   async turnTo(subject: GraphSubject): Promise<void> {
     const known = this.choices.subject;
     if (known?.uri !== subject.uri || known.module !== subject.module) {
-      this.picture = this.after = this.redrawn = this.curve = this.trace = this.notice = undefined;
+      this.picture = this.after = this.redrawn = this.curve = this.remedies = this.trace = this.notice = undefined;
       this.choose(freshChoices(subject));
     }
     await this.refresh();
@@ -133,8 +158,8 @@ export class Model {
           ? undefined
           : await ask(this.backend, { kind: 'arrangement', view, shape, request, check: false });
       if (!isCurrent()) return;
-      const curve = shape === this.picture?.shape && picture.clock === this.picture.clock ? this.curve : undefined;
-      Object.assign(this, { picture, after, curve, trace: undefined, trouble: undefined, isPictureDue: false });
+      if (shape !== this.picture?.shape || picture.clock !== this.picture.clock) this.curve = this.remedies = undefined;
+      Object.assign(this, { picture, after, trace: undefined, trouble: undefined, isPictureDue: false });
       this.onChange();
       await this.complete(isCurrent, PAUSE_MS);
     });
@@ -195,7 +220,7 @@ export class Model {
   }
 
   /** One register across an operator, from where the registers are shown. */
-  push({ node, title }: Item, direction: Direction): Promise<void> {
+  push({ node, title, instance }: Item, direction: Direction): Promise<void> {
     return (this.moves = this.moves.then(async () => {
       const earlier = this.shown?.pushes;
       if (node === undefined) return;
@@ -203,23 +228,35 @@ export class Model {
         return this.tell('This edit reaches into other modules. Switch to Before to move registers by hand.');
       const last = earlier.at(-1);
       const isTakenBack = last?.node === node && last.direction !== direction;
-      const refused = await this.rearrange(isTakenBack ? earlier.slice(0, -1) : [...earlier, { node, direction }]);
-      if (refused) this.tell(`No register can move ${direction} across '${title}'. ${refused}`);
+      const steps = isTakenBack ? earlier.slice(0, -1) : [...earlier, { node, direction }];
+      const refused = await this.rearrange(steps.length > 0 ? { kind: 'steps', steps } : undefined);
+      const hint = instance && ` Registers inside '${instance.slice(0, -1)}' move in the graph of its own module.`;
+      if (refused) this.tell(`No register can move ${direction} across '${title}'. ${refused}${hint}`);
     }));
   }
 
-  /** Returns why not, where these pushes cannot be made. */
-  async rearrange(steps: Push[], isRemembered = true): Promise<string | undefined> {
-    if (!this.picture) return undefined;
+  /** Shows an edit, or without one the text as written. Returns why not, where it cannot be made. */
+  async rearrange(request: EditRequest | undefined, isRemembered = true): Promise<string | undefined> {
     const { picture } = this;
-    const request: EditRequest = steps.length > 0 ? { kind: 'steps', steps } : SUGGESTION;
+    if (!picture) return undefined;
     const { view, history, mode } = this.choices;
+    const turn = ++this.rearrangements;
     const past = isRemembered ? [...history, { request: this.choices.request, mode }] : history;
-    if (steps.length === 0) return void this.adopt({ request, mode: 'before', history: past }, undefined);
+    if (!request) return void this.adopt({ request: SUGGESTION, mode: 'before', history: past }, undefined);
     const after = await ask(this.backend, { kind: 'arrangement', view, shape: picture.shape, request, check: false });
     if (after.kind === 'refusal') return after.reason;
-    if (picture === this.picture) this.adopt({ request, mode: 'after', history: past }, after);
+    if (turn === this.rearrangements && picture.shape === this.picture?.shape)
+      this.adopt({ request, mode: mode === 'both' ? mode : 'after', history: past }, after);
     return undefined;
+  }
+
+  /** As `rearrange`, for an edit that the server has offered, and that may take long to write. */
+  async showEdit(request: EditRequest | undefined, isRemembered = true): Promise<void> {
+    this.waits++;
+    this.onChange();
+    const refused = await this.rearrange(request, isRemembered);
+    this.waits--;
+    this.tell(refused && `That edit cannot be written. ${refused}`);
   }
 
   async undo(): Promise<void> {
@@ -234,7 +271,7 @@ export class Model {
 
   async reset(): Promise<void> {
     await this.moves;
-    await this.rearrange([]);
+    await this.rearrange(undefined);
   }
 
   async goToCycle(cycle: number): Promise<void> {
@@ -280,7 +317,7 @@ export class Model {
 
   /** Pushes name nodes by their ids, which mean nothing in another circuit. */
   private forgetMoves(shape: string): void {
-    const hadMoves = this.choices.request.kind === 'steps';
+    const hadMoves = !isSuggestion(this.choices.request);
     const mode = hadMoves ? 'before' : this.choices.mode;
     this.choices = { ...this.choices, shape, mode, request: SUGGESTION, history: [] };
     this.backend.remember(this.choices);
@@ -296,7 +333,7 @@ export class Model {
     if (!isCurrent() || !this.picture) return;
     const { shape, clock } = this.picture;
     const { view, request, mode, tab } = this.choices;
-    const take = (answers: Partial<Pick<Model, 'after' | 'redrawn' | 'curve'>>): boolean => {
+    const take = (answers: Partial<Pick<Model, 'after' | 'redrawn' | 'curve' | 'remedies'>>): boolean => {
       if (!isCurrent()) return false;
       Object.assign(this, answers);
       this.onChange();
@@ -310,17 +347,20 @@ export class Model {
         : undefined;
     if (!take({ redrawn: redrawn?.kind === 'picture' ? redrawn : undefined })) return;
     if (tab === 'clock') await this.retrace(this.choices.settings);
+    if (tab === 'remedies') {
+      const remedies = await ask(this.backend, { kind: 'remedies', shape });
+      if (!take({ remedies: remedies.kind === 'remedies' ? remedies : undefined })) return;
+    }
     const curve = await ask(this.backend, { kind: 'curve', clock, shape });
     take({ curve: curve.kind === 'curve' ? curve : undefined });
   }
 
   private async working(work: (isCurrent: () => boolean) => Promise<void>): Promise<void> {
     const round = ++this.round;
-    this.isBusy = true;
+    this.waits++;
     this.onChange();
     await work(() => round === this.round);
-    if (round !== this.round) return;
-    this.isBusy = false;
+    this.waits--;
     this.onChange();
   }
 }

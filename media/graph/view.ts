@@ -10,6 +10,7 @@ import { Dock, type Page } from './panels/dock';
 import { Explanation } from './panels/explanation';
 import { Header, summaryOf } from './panels/header';
 import { Inspector } from './panels/inspector';
+import { RemedyTable } from './panels/remedies';
 import { Stepper } from './panels/stepper';
 import { placeText, valueText } from './wording';
 
@@ -23,6 +24,7 @@ export class View {
   private readonly inspector: Inspector;
   private readonly explanation: Explanation;
   private readonly charts: Charts;
+  private readonly remedies: RemedyTable;
   private readonly stepper: Stepper;
   private readonly dock: Dock;
   private readonly stage = html('div', { class: 'canvases' });
@@ -50,9 +52,11 @@ export class View {
     this.inspector = new Inspector(model);
     this.explanation = new Explanation(model);
     this.charts = new Charts(model, (stage) => this.onScreen().at(-1)?.highlightStage(stage));
+    this.remedies = new RemedyTable(model);
     this.stepper = new Stepper(model);
     this.dock = new Dock(model, [
       { tab: 'charts', title: 'Timing', element: this.charts.element },
+      { tab: 'remedies', title: 'What would help', element: this.remedies.element },
       { tab: 'clock', title: 'Step the clock', element: this.stepper.element },
       ...morePages,
     ]);
@@ -94,6 +98,7 @@ export class View {
     this.inspector.render(Object.values(sights));
     this.explanation.render(sights.after ?? sights.before);
     this.charts.render();
+    this.remedies.render();
     this.stepper.render();
     this.renderCanvases(sights);
   }
@@ -167,6 +172,7 @@ export class View {
       (isAboutEdit && edited?.edit?.kind === 'refusal'
         ? `This cannot be written as an edit. ${edited.edit.reason}`
         : undefined) ??
+      (isAboutEdit && edited?.edit?.kind === 'written' ? edited.edit.behaviour : undefined) ??
       (picture?.items.length === 0 ? 'This module has no logic to draw.' : undefined);
     if (!this.hasNoticeChanged(text)) return;
     const dismiss = iconButton('close', 'Dismiss', () => (notice ? model.tell(undefined) : refill(this.notice)));

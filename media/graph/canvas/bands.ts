@@ -6,11 +6,14 @@ import { label } from './items';
 import type { Sight } from './sight';
 
 /** A shaded band behind each stage's logic. Moved registers can leave stages interleaved, and then there are none. */
-export function drawBands({ picture, arrangement }: Sight): SVGElement[] {
+export const drawBands = (sight: Sight): SVGElement[] => sight.picture.rows.flatMap((row) => drawRow(sight, row));
+
+function drawRow({ picture, arrangement }: Sight, [top, bottom]: [number, number]): SVGElement[] {
   const operators = [...picture.items.keys()].filter((index) => {
-    const { kind, hidden } = picture.items[index];
+    const { kind, hidden, y } = picture.items[index];
     // A neighbour whose own inputs are not drawn stands beside its reader, whatever its stage.
-    return kind === 'operator' && (hidden.inputs === 0 || picture.wires.some(({ to }) => to === index));
+    const isInPlace = hidden.inputs === 0 || picture.wires.some(({ to }) => to === index);
+    return kind === 'operator' && isInPlace && y > top && y < bottom;
   });
   const bands = [...group(operators, (index) => arrangement.timing[index].stage)]
     .map(([stage, indices]) => {
@@ -23,15 +26,15 @@ export function drawBands({ picture, arrangement }: Sight): SVGElement[] {
   return bands.flatMap(({ stage, left, right }) => {
     const delay = arrangement.stages.at(stage)?.delay;
     if (delay === undefined) return [];
-    const [name, time] = [`Stage ${stage + 1}`, `${arrangement.isEstimate ? '≈' : ''}${timeText(delay, picture)}`];
-    const oneLine = `${name} · ${time}`;
-    const lines = textWidth(oneLine, 'name') + 8 < right - left ? [oneLine] : [name, time];
+    const time = `${arrangement.isEstimate ? '≈' : ''}${timeText(delay, picture)}`;
+    const wordings = [`Stage ${stage + 1} · ${time}`, `${stage + 1} · ${time}`];
+    const heading = wordings.find((text) => textWidth(text, 'name') + 4 < right - left) ?? time;
     return svg(
       'g',
       { class: `band ${slackClass(picture.deadline - delay, picture)}` },
-      svg('rect', { x: left, y: 4, width: right - left, height: picture.height - 8, rx: 6 }),
-      svg('path', { d: `M${left + 6} 5H${right - 6}` }),
-      ...lines.map((line, row) => label(line, [(left + right) / 2, 17 + 15 * row], 'name', 'stage')),
+      svg('rect', { x: left, y: top + 4, width: right - left, height: bottom - top - 8, rx: 6 }),
+      svg('path', { d: `M${left + 6} ${top + 5}H${right - 6}` }),
+      label(heading, [(left + right) / 2, top + 17], 'name', 'stage'),
     );
   });
 }

@@ -10,8 +10,9 @@ export interface CameraPlace {
   y: number;
 }
 
-/** Names cannot be read below the least scale, so a picture that would need less opens on a part of itself. */
-const SCALE = { least: 0.72, cropped: 0.85, most: 1.4 };
+/** Names cannot be read below this, so a picture that would need less opens on a part of itself. */
+export const LEGIBLE_SCALE = 0.7;
+const SCALE = { least: LEGIBLE_SCALE, cropped: 0.85, most: 1.4 };
 const PADDING = 6;
 
 export class Camera {
@@ -41,6 +42,12 @@ export class Camera {
 
   get size(): Point {
     return [this.screen.clientWidth, this.screen.clientHeight];
+  }
+
+  /** The part of the screen that a framed picture may fill. */
+  get room(): Point {
+    const [width, height] = this.size.map((length) => Math.max(1, length - 2 * PADDING));
+    return [width, height];
   }
 
   /** What is in sight, in the picture's own units. */
@@ -105,7 +112,7 @@ export class Camera {
   }
 
   private scaleFor({ left, top, right, bottom }: Rectangle): number {
-    const [width, height] = this.size.map((length) => Math.max(1, length - 2 * PADDING));
+    const [width, height] = this.room;
     return Math.min(SCALE.most, width / (right - left), height / (bottom - top));
   }
 

@@ -1,6 +1,6 @@
 import { least } from 'd3';
 import type { Direction } from '../../../server/src/protocol/edits';
-import type { Item, Picture } from '../../../server/src/protocol/graph';
+import type { Item, Picture, Point } from '../../../server/src/protocol/graph';
 import { html, iconButton, motionMs, refill, svg } from '../dom';
 import { drawBands } from './bands';
 import { drawBarLabels } from './barLabels';
@@ -13,6 +13,7 @@ import { itemToward, logicBeside } from './neighbours';
 import { Overview } from './overview';
 import type { Sight } from './sight';
 import { drawWires } from './wires';
+import { wrappedToFit } from './wrapping';
 
 /** What the user can do on a canvas. It offers only what it is given. */
 export interface CanvasActions {
@@ -25,6 +26,8 @@ export interface CanvasActions {
 }
 
 const ZOOM_STEP = 1.3;
+/** The panels below grow and shrink by a line or two, and that must not rearrange the picture. */
+const SLIGHT_RESIZE = 60;
 
 const boundsOf = ({ width, height }: Picture): Rectangle => ({ left: 0, top: 0, right: width, bottom: height });
 
@@ -45,6 +48,8 @@ export class Canvas {
     labels: svg('g', { 'aria-hidden': 'true' }),
   };
   private selected: string | undefined;
+  /** The picture as the server laid it out, and the room that `sight` was fitted to. */
+  private source: { picture: Picture; room: Point } | undefined;
 
   constructor(
     name: string,
@@ -68,11 +73,28 @@ export class Canvas {
     this.screen.addEventListener('click', (event) => this.onClick(event));
     this.screen.addEventListener('dblclick', (event) => this.onDoubleClick(event));
     this.screen.addEventListener('keydown', (event) => this.onKey(event) && event.preventDefault());
-    new ResizeObserver(() => this.frame()).observe(this.element);
+    new ResizeObserver(() => this.onResize()).observe(this.element);
   }
 
   show(sight: Sight, caption: string): void {
     this.caption.textContent = caption;
+    const fitted = sight.picture === this.source?.picture ? this.sight?.picture : undefined;
+    this.draw({ ...sight, picture: fitted ?? this.fitted(sight.picture) });
+  }
+
+  private fitted(picture: Picture): Picture {
+    this.source = { picture, room: this.camera.room };
+    return wrappedToFit(picture, this.source.room);
+  }
+
+  private onResize(): void {
+    const { sight, source, camera } = this;
+    const isGreat = source?.room.some((length, axis) => Math.abs(length - camera.room[axis]) > SLIGHT_RESIZE);
+    if (sight && source && isGreat && !camera.isManual) this.draw({ ...sight, picture: this.fitted(source.picture) });
+    this.frame();
+  }
+
+  private draw(sight: Sight): void {
     const earlier = this.sight;
     const { picture, arrangement, values } = sight;
     if (earlier?.picture === picture && earlier.arrangement === arrangement && earlier.values === values) return;

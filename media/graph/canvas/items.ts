@@ -12,7 +12,7 @@ export function label(text: string, [x, y]: Point, font: keyof typeof FONT_PX, c
 const isMux = ({ kind, symbol }: Item): boolean => kind === 'operator' && /^(mux|if|case[xz]?)$/.test(symbol);
 
 /** `grown` all round. */
-function outline(item: Item, className: string, grown = 0): SVGElement {
+export function outline(item: Item, className: string, grown = 0): SVGElement {
   const { kind, x, y } = item;
   const [halfWidth, halfHeight] = [item.width / 2 + grown, item.height / 2 + grown];
   const [left, right, top, bottom] = [x - halfWidth, x + halfWidth, y - halfHeight, y + halfHeight];
@@ -88,7 +88,7 @@ export function captionOf({ picture, arrangement, values }: Sight, index: number
 /** The text above an item. A place that other registers have taken is named with those. */
 export function nameOf({ picture, arrangement }: Sight, index: number): string {
   const bar = barAt(arrangement, 'register', index);
-  return bar?.isNew ? '' : picture.items[index].name;
+  return bar?.isNew && arrangement !== picture.written ? '' : picture.items[index].name;
 }
 
 /** What a screen reader says, and the tooltip. */
@@ -140,7 +140,6 @@ export function drawItem(sight: Sight, index: number, canMove: boolean): SVGGEle
     },
     svg('title', {}, description),
     outline(item, 'ring', kind === 'register' ? 5 : 4),
-    item.isLimit && outline(item, 'limit-ring', 3.5),
     kind === 'instance' && outline({ ...item, x: x + 3, y: y + 3 }, 'shape'),
     outline(item, 'shape'),
     symbol &&
@@ -151,7 +150,17 @@ export function drawItem(sight: Sight, index: number, canMove: boolean): SVGGEle
         'symbol',
       ),
     kind === 'operator' && label(digits(delay, picture), [x, y + 8], 'small', 'delay'),
-    name && label(name, nameAt(item), 'name', 'name'),
+    name &&
+      label(
+        name,
+        nameAt(item),
+        'name',
+        classes(
+          'name',
+          name.startsWith('(') && 'condition',
+          barAt(arrangement, 'register', index)?.isNew && 'new-name',
+        ),
+      ),
     caption && label(caption, captionAt(item), 'small', captionClass),
     item.pin !== undefined && kind !== 'register' && padlock([x + item.width / 2 + 2, y - item.height / 2 + 7]),
     ...expanders(item),

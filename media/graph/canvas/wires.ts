@@ -3,7 +3,7 @@ import { textWidth } from '../../../server/src/protocol/graphText';
 import { classes, svg } from '../dom';
 import { counted, slackClass } from '../wording';
 import { roundedPath } from './geometry';
-import { label } from './items';
+import { label, outline } from './items';
 import { barAt, type Sight } from './sight';
 
 const ARROW = 6;
@@ -11,12 +11,13 @@ const ARROW = 6;
 /** Each bus's width, where it leaves its driver. A register that passes on the width it gets does not repeat it. */
 export function widthLabelsOf({ picture, arrangement }: Sight): { text: string; at: Point; wireY: number }[] {
   const { items, wires } = picture;
-  return items.flatMap(({ kind, bits, x, y, width }, index) => {
+  return items.flatMap(({ kind, bits, x, y, width, pin }, index) => {
     const isRepeated = kind === 'register' && wires.some(({ from, to }) => to === index && items[from].bits === bits);
     if (bits < 2 || isRepeated || !wires.some(({ from }) => from === index) || barAt(arrangement, 'after', index))
       return [];
     const text = String(bits);
-    return { text, at: [x + width / 2 + 4 + textWidth(text, 'small') / 2, y - 9], wireY: y };
+    const clear = pin === undefined ? 4 : 10;
+    return { text, at: [x + width / 2 + clear + textWidth(text, 'small') / 2, y - 9], wireY: y };
   });
 }
 
@@ -44,7 +45,13 @@ export function drawWires(sight: Sight): SVGElement[] {
   });
   const loop = picture.wires.filter(({ isLimit }) => isLimit).map(({ points }) => roundedPath(points));
   return [
-    ...(loop.length > 0 ? [svg('path', { class: 'limit-loop', d: loop.join('') })] : []),
+    // One group is made faint as a whole, so that its parts do not darken each other.
+    svg(
+      'g',
+      { class: 'limit-halo' },
+      svg('path', { d: loop.join('') }),
+      ...picture.items.filter(({ isLimit }) => isLimit).map((item) => outline(item, 'around')),
+    ),
     ...drawn.filter((_, index) => !critical.has(index)),
     ...picture.junctions.map(([cx, cy]) => svg('circle', { class: 'junction', cx, cy, r: 2.8 })),
     ...drawn.filter((_, index) => critical.has(index)),

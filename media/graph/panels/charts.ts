@@ -13,6 +13,7 @@ interface Pair {
   picture: Picture;
   shown: Arrangement;
   other: Arrangement | undefined;
+  bestPeriod: number;
   width: number;
 }
 
@@ -24,7 +25,7 @@ const tick = (text: string, x: number, y: number, className = ''): SVGElement =>
 function frame(summary: string, width: number, y: Scale, ...marks: (SVGElement | false)[]): SVGSVGElement {
   const grid = y
     .ticks(2)
-    .filter((value) => Number.isInteger(value) || y.domain()[1] < 2)
+    .filter((value) => Number.isInteger(value) || y.domain()[1] < 1)
     .flatMap((value) => [
       svg('path', { class: 'grid', d: `M${PLOT.left} ${y(value)}H${width - PLOT.right}` }),
       tick(value >= 10_000 ? `${value / 1000}k` : String(value), PLOT.left - 5, y(value), 'end'),
@@ -122,12 +123,12 @@ function slackChart({ picture, shown, other, width }: Pair): SVGSVGElement {
 }
 
 function curveChart(
-  { picture, shown, other, width }: Pair,
+  { picture, shown, other, bestPeriod, width }: Pair,
   { points }: Curve,
   onPick: (index: number) => void,
 ): SVGSVGElement {
   const all = [...points, shown, ...(other ? [other] : [])];
-  const [fastest = 0, slowest = 0] = extent([picture.leastPeriod, ...all.map(({ period }) => period)]);
+  const [fastest = 0, slowest = 0] = extent([bestPeriod, ...all.map(({ period }) => period)]);
   const [fewest = 0, most = 0] = extent(all, ({ registerBits }) => registerBits);
   const [across, up] = [(slowest - fastest || slowest || 1) * 0.08, Math.max(2, (most - fewest) * 0.15)];
   const x = scaleLinear([Math.max(0, fastest - across), slowest + across], [PLOT.left, width - PLOT.right]);
@@ -141,7 +142,7 @@ function curveChart(
       svg('title', {}, titleOf(point)),
     );
   const path = line()(points.map(({ period, registerBits }) => [x(period), y(registerBits)]));
-  const leastX = x(picture.leastPeriod);
+  const leastX = x(bestPeriod);
   return frame(
     points.map(titleOf).join('; '),
     width,
@@ -182,19 +183,27 @@ export class Charts {
     const pair = {
       picture,
       width,
+      bestPeriod: model.bestPeriod,
       shown: isAfter ? edited : picture.written,
       other: isAfter ? picture.written : edited,
     };
     const unit = picture.unit === 'ns' ? ', ns' : '';
-    const figure = (caption: string, content: Element): HTMLElement =>
-      html('figure', {}, html('figcaption', {}, caption), content);
-    const pick = (index: number): void => void model.rearrange(curve?.points[index].pushes ?? []);
+    const figure = (caption: string, content: Element): HTMLElement => {
+      const made = html('figure', {}, html('figcaption', {}, caption), content);
+      made.style.width = `${width}px`;
+      return made;
+    };
+    const pick = (index: number): void => void model.showEdit(curve?.points[index].request);
     const waiting = svg('svg', { width, height: HEIGHT, 'aria-hidden': 'true' });
+    const isFlat = curve?.points.length === 1 && !edited;
+    const tradeOff = isFlat
+      ? html('p', { class: 'dim' }, 'No retiming that can be written is faster.')
+      : curve && curveChart(pair, curve, pick);
     refill(
       this.element,
       figure(`Delay of each stage${unit}`, stageChart(pair, this.onHoverStage)),
       figure(`Paths by slack${unit}`, slackChart(pair)),
-      figure(`Register bits by period${unit}`, curve ? curveChart(pair, curve, pick) : waiting),
+      figure(`Register bits by period${unit}`, tradeOff ?? waiting),
     );
   }
 }

@@ -1,8 +1,19 @@
-import type { Picture } from '../../../server/src/protocol/graph';
+import type { PathStop, Picture } from '../../../server/src/protocol/graph';
 import type { Sight } from '../canvas/sight';
 import { button, changeDetector, classes, html, refill } from '../dom';
-import type { Model } from '../model';
-import { digits, slackClass, timeText } from '../wording';
+import { isSuggestion, type Model } from '../model';
+import { counted, digits, slackClass, timeText } from '../wording';
+
+const MAX_STOPS = 10;
+
+/** A long path is told by its ends and the operators that take the most time. */
+function worthNaming(stops: PathStop[]): PathStop[] {
+  if (stops.length <= MAX_STOPS + 2) return stops;
+  const delayAt = (index: number): number =>
+    index === 0 || index === stops.length - 1 ? Number.MAX_VALUE : stops[index].arrival - stops[index - 1].arrival;
+  const slowest = new Set([...stops.keys()].sort((a, b) => delayAt(b) - delayAt(a)).slice(0, MAX_STOPS));
+  return stops.filter((_, index) => slowest.has(index));
+}
 
 /** The critical path in words, whole however narrow the view is, and what limits the period. */
 export class Explanation {
@@ -12,14 +23,14 @@ export class Explanation {
   constructor(private readonly model: Model) {}
 
   render(sight: Sight | undefined): void {
-    const { picture, choices } = this.model;
-    if (!this.hasChanged(picture, sight?.arrangement, choices.selected)) return;
+    const { picture, choices, after, bestPeriod } = this.model;
+    if (!this.hasChanged(picture, sight?.arrangement, choices.selected, after, bestPeriod)) return;
     refill(this.element, ...(picture && sight ? [...this.pathOf(sight), ...this.limitOf(picture)] : []));
   }
 
   private pathOf({ picture, arrangement }: Sight): HTMLElement[] {
     const { model } = this;
-    const { stops } = arrangement.critical;
+    const stops = worthNaming(arrangement.critical.stops);
     if (stops.length === 0) return [];
     const entries = stops.map(({ label, title, arrival, item: index }, stop) => {
       const item = index === undefined ? undefined : picture.items[index];
@@ -43,12 +54,17 @@ export class Explanation {
       );
     });
     const slack = slackClass(picture.deadline - arrangement.period, picture);
-    return [html('h2', {}, 'Critical path'), html('ol', { class: `path ${slack}` }, ...entries)];
+    const unnamed = arrangement.critical.stops.length - stops.length;
+    const rest = unnamed > 0 && html('li', { class: 'rest dim' }, `and ${counted(unnamed, 'quicker operator')}`);
+    return [html('h2', {}, 'Critical path'), html('ol', { class: `path ${slack}` }, ...entries, rest)];
   }
 
   private limitOf(picture: Picture): HTMLElement[] {
     const { model } = this;
-    const { view } = model.choices;
+    const { after } = model;
+    const { view, request } = model.choices;
+    // What keeps an edit from reaching the limit.
+    const obstacle = isSuggestion(request) && after?.kind === 'refusal' && !after.isNeedless && after.reason;
     const show = button('Draw it', () => model.look({ clock: view.clock, scope: 'limit' }), {
       class: 'link',
       'data-id': 'limit',
@@ -58,8 +74,9 @@ export class Explanation {
       html(
         'p',
         { class: 'limit' },
-        html('strong', {}, `${timeText(picture.leastPeriod, picture)} at best. `),
+        html('strong', {}, `${timeText(model.bestPeriod, picture)} at best. `),
         `${picture.limit.message} `,
+        obstacle && html('span', { class: 'dim' }, `${obstacle} `),
         picture.coverage.isLarge && view.scope !== 'limit' && show,
       ),
     ];

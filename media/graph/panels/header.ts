@@ -1,7 +1,7 @@
 import type { Arrangement, GraphView, Picture } from '../../../server/src/protocol/graph';
 import { signed } from '../../../server/src/protocol/graphText';
 import { button, changeDetector, html, iconButton, refill } from '../dom';
-import type { Mode, Model } from '../model';
+import { isSameEdit, isSuggestion, type Mode, type Model } from '../model';
 import { counted, digits, frequencyText, slackClass, timeText } from '../wording';
 import { SearchBox } from './searchBox';
 
@@ -87,13 +87,15 @@ export class Header {
       this.modeButtons[index].setAttribute('aria-pressed', String(mode === choices.mode)),
     );
     this.undo.disabled = choices.history.length === 0;
-    this.reset.disabled = choices.request.kind !== 'steps';
+    this.reset.disabled = isSuggestion(choices.request);
     this.preview.disabled = !canPreview;
     this.preview.title = edited?.edit?.kind === 'written' ? edited.edit.title : 'Show this as a change of the text';
 
     const points = curve?.points ?? [];
     const shown = choices.mode === 'before' ? picture?.written : (edited ?? picture?.written);
-    const exact = points.findIndex(({ pushes }) => JSON.stringify(pushes) === JSON.stringify(shown?.pushes));
+    const exact = points.findIndex(({ request }) =>
+      isSameEdit(request, shown === edited ? choices.request : undefined),
+    );
     const passed = points.findLastIndex(({ period }) => period >= (shown?.period ?? 0) - 0.05);
     this.slider.max = String(Math.max(1, points.length - 1));
     this.slider.disabled = points.length < 2;
@@ -103,7 +105,7 @@ export class Header {
 
   private slide(): void {
     const point = this.model.curve?.points.at(this.slider.valueAsNumber);
-    if (point) void this.model.rearrange(point.pushes, !this.isSliding);
+    if (point) void this.model.showEdit(point.request, !this.isSliding);
     this.isSliding = true;
   }
 
@@ -137,8 +139,9 @@ export class Header {
     const scopes: [string, string][] = [
       ['critical', 'Critical path'],
       ['limit', 'The limit'],
-      ['whole', 'Whole module'],
+      ['slowest', 'Slowest paths'],
     ];
+    if (coverage.fitsWhole) scopes.push(['whole', 'Whole module']);
     if (typeof scope === 'object') scopes.push(['through', 'Chosen path']);
     const lookAt = (view: GraphView): Promise<void> => {
       model.select(undefined);
@@ -153,8 +156,13 @@ export class Header {
           (name) => lookAt(name === clocks[0].name ? {} : { clock: name }),
         ),
       coverage.isLarge &&
-        select('What to draw', scopes, typeof scope === 'object' ? 'through' : (scope ?? 'critical'), (value) =>
-          lookAt({ clock, scope: value === 'limit' || value === 'whole' ? value : undefined }),
+        select(
+          'What to draw',
+          scopes,
+          typeof scope === 'object' ? 'through' : (scope ?? 'critical'),
+          (value) =>
+            value !== 'through' &&
+            lookAt({ clock, scope: (['limit', 'slowest', 'whole'] as const).find((each) => each === value) }),
         ),
     ].filter((part) => part !== false);
   }

@@ -5,7 +5,7 @@ import { logicBeside } from '../canvas/neighbours';
 import { barAt, type Sight } from '../canvas/sight';
 import { button, changeDetector, html, icon, refill, svg } from '../dom';
 import type { Model } from '../model';
-import { LITTLE_SLACK, placeText, timeText } from '../wording';
+import { LITTLE_SLACK, placeText, slackClass, timeText } from '../wording';
 
 function legendOf({ picture, arrangement }: Sight): HTMLElement {
   const entry = (text: string, title: string, ...shapes: SVGElement[]): HTMLElement =>
@@ -32,15 +32,20 @@ function legendOf({ picture, arrangement }: Sight): HTMLElement {
     entry(picture.required === undefined ? 'no slack' : 'too slow', against, swatch('slack-none')),
     entry(`under ${little} slack`, against, swatch('slack-little')),
     entry('more', against, swatch('slack-ample')),
-    entry('critical path', 'The longest path', svg('g', { class: 'wire critical untimed' }, line('line'))),
+    entry(
+      'critical path',
+      'The longest path',
+      svg('g', { class: `wire critical ${slackClass(picture.deadline - arrangement.period, picture)}` }, line('line')),
+    ),
     entry('register', 'Drag one across an operator', bar('bar')),
     arrangement.bars.some(({ isNew }) => isNew) && entry('moved', 'A register in a new place', bar('bar new')),
     picture.items.some(({ pin }) => pin !== undefined) && entry('pinned', 'It has to stay', padlock([0, 0])),
     picture.items.some(({ isLimit }) => isLimit) &&
       entry(
-        'limit',
+        picture.limit.kind === 'loop' ? 'limiting loop' : 'limit',
         'What stops it from going faster',
-        svg('rect', { class: 'limit-ring', x: -7, y: -6, width: 14, height: 12, rx: 4 }),
+        svg('g', { class: 'limit-halo' }, line('')),
+        line('line wire'),
       ),
     html(
       'li',

@@ -31,7 +31,7 @@ export const EXTENSION_REQUESTS: Handlers = {
     await file?.reach(STAGE.described);
     if (!file) return null;
     // The slider's curve takes many edits to work out, and nothing else should wait for it.
-    const urgency = (): number => (query.kind === 'curve' ? URGENCY.idle : URGENCY.asked);
+    const urgency = (): number => (query.kind === 'curve' || query.kind === 'remedies' ? URGENCY.idle : URGENCY.asked);
     const asking = { signal: AbortSignal.any([signal, file.unchanged]), urgency };
     return session.analyst.ask('graph', [{ file: file.path, name: subject.module }, query], asking);
   },

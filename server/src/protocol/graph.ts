@@ -1,7 +1,7 @@
 // What the graph view asks and is told. All of it is plain JSON. Times are in ns, or in operators under `unit`.
-import type { Direction, EditRequest, Refusal } from './edits';
+import type { Direction, EditRequest, Proposal, Refusal } from './edits';
 import type { Place, Position } from './places';
-import type { Limit } from './report';
+import type { Forecast, Limit } from './report';
 
 export type Point = [x: number, y: number];
 
@@ -16,7 +16,7 @@ export interface GraphView {
   /** The slowest, unless this names another. */
   clock?: string;
   /** What a design that is too large to draw at once is cut down to. The critical path by default. */
-  scope?: 'limit' | 'whole' | { through: string };
+  scope?: 'limit' | 'slowest' | 'whole' | { through: string };
   /** Items whose neighbours are drawn too. An item that is named twice gets twice as many. */
   around?: string[];
   /** Instances that the user has opened (true) or folded (false), by path. */
@@ -137,7 +137,7 @@ export interface Arrangement {
   /** What gives this arrangement from the text as written, where pushes can. */
   pushes?: Push[];
   /** Once an edit has been written and checked, or could not be. */
-  edit?: { kind: 'written'; title: string; notes: string[] } | Refusal;
+  edit?: ({ kind: 'written' } & Pick<Proposal, 'title' | 'behaviour'>) | Refusal;
   /** The edit changes more than the registers' places, so only a picture of the new circuit shows it. */
   needsRedrawing?: boolean;
 }
@@ -160,20 +160,30 @@ export interface Picture {
   /** What makes this an unsure picture of the text. */
   fault?: { message: string; place: Place };
   /** Of the whole module's items, how many are drawn or folded into one that is. */
-  coverage: { drawn: number; total: number; isLarge: boolean };
+  coverage: { drawn: number; total: number; isLarge: boolean; fitsWhole: boolean };
   width: number;
   height: number;
   items: Item[];
   wires: Wire[];
   /** Where wires branch. */
   junctions: Point[];
+  /** The x between two columns, where nothing is but level wires. */
+  gaps: number[];
+  /** One, until the view breaks a long picture into several. */
+  rows: [top: number, bottom: number][];
   written: Arrangement;
 }
 
 /** The fewest register bits for each period that edits of this module's text reach, slowest first. */
 export interface Curve {
   kind: 'curve';
-  points: { period: number; registerBits: number; pushes: Push[] }[];
+  /** The first is the text as written, and has no request. */
+  points: { period: number; registerBits: number; request?: EditRequest }[];
+}
+
+/** What would help, beyond moving registers. */
+export interface Remedies extends Forecast {
+  kind: 'remedies';
 }
 
 /** Values are decimal, for all can be wider than a number. */
@@ -214,17 +224,19 @@ export type GraphQuery =
   /** `check` also writes the edit, and times that. Any request but `steps` is always checked. */
   | { kind: 'arrangement'; view: GraphView; shape: string; request: EditRequest; check: boolean }
   | { kind: 'curve'; clock: string; shape: string }
+  | { kind: 'remedies'; shape: string }
   /** Inputs with no setting yet take made-up values. */
   | { kind: 'trace'; view: GraphView; shape: string; request?: EditRequest; cycles: number; settings: Setting[] }
   | { kind: 'search'; text: string }
   | { kind: 'locate'; file: string; position: Position };
 
-export type GraphAnswer = Picture | Arrangement | Curve | Trace | Mentions | Refusal;
+export type GraphAnswer = Picture | Arrangement | Curve | Remedies | Trace | Mentions | Refusal;
 
 export interface AnswerTo {
   picture: Picture;
   arrangement: Arrangement;
   curve: Curve;
+  remedies: Remedies;
   trace: Trace;
   search: Mentions;
   locate: Mentions;

@@ -1,9 +1,12 @@
+import { fullName, registersOf } from '../../circuit/circuit';
 import { InputError } from '../../project/files';
 import type { GraphAnswer, GraphQuery, GraphView } from '../../protocol/graph';
 import { isRefusal, refusal } from '../editing/draft';
+import { forecastOf } from '../forecast';
 import type { ModuleAnalysis } from '../moduleAnalysis';
+import { curveOf } from './curve';
 import { locate, search } from './finding';
-import { arrange, curveOf, editedBy } from './moving';
+import { arrange, editedBy } from './moving';
 import { netlistOf } from './netlist';
 import { pictureOf, shapeOf } from './picture';
 import { clockNamed, deadlineOf, sceneOf, type Scene } from './scene';
@@ -27,7 +30,9 @@ function sceneFor(module: ModuleAnalysis, view: GraphView): Scene {
   const outcome = editedBy(module, view.edit);
   if (isRefusal(outcome)) throw new InputError(outcome.reason);
   const clock = clockNamed(module, view.clock);
-  return { ...sceneOf(outcome.after, { ...view, clock: clock.domain.name }), deadlinePs: deadlineOf(module, clock) };
+  const oldRegisters = new Set(registersOf(module.circuit).map(fullName));
+  const scene = sceneOf(outcome.after, { ...view, clock: clock.domain.name });
+  return { ...scene, deadlinePs: deadlineOf(module, clock), oldRegisters };
 }
 
 function answer(module: ModuleAnalysis, query: GraphQuery): GraphAnswer {
@@ -38,6 +43,8 @@ function answer(module: ModuleAnalysis, query: GraphQuery): GraphAnswer {
       return arrange(sceneOf(module, query.view), query.request, query.check);
     case 'curve':
       return curveOf(module, clockNamed(module, query.clock));
+    case 'remedies':
+      return { kind: 'remedies', ...forecastOf(module) };
     case 'trace': {
       const { view, request, cycles, settings } = query;
       return traceOf(sceneOf(module, view), request && sceneFor(module, { ...view, edit: request }), cycles, settings);

@@ -5,12 +5,14 @@ import { overheadPs } from '../../timing/target';
 import { UNTIMED } from '../../timing/timer';
 import { toNs } from '../figures';
 import { barsOf, spreadRegisters, type Spread } from './bars';
-import { nameOf, shortened, symbolOf, titleOf } from './labels';
+import { nameOf, shortened, shortName, symbolOf, titleOf } from './labels';
 import { movedPathOf } from './movedPath';
 import { isLogic, type Cell, type Connection } from './netlist';
 import { criticalCellsOf, registersOn, type Placement } from './placement';
 import type { Scene } from './scene';
 import { stagesOf } from './stages';
+
+const MAX_END_LABEL = 28;
 
 type Charts = Pick<Arrangement, 'stages' | 'slacks'>;
 
@@ -74,7 +76,11 @@ function chartsOf(scene: Scene, placement: Placement, stages: Int32Array, spread
 
 function stopAt(cell: Cell, arrivalPs: number, { figureOf }: Scene): PathStop {
   const title = titleOf(cell);
-  const label = isLogic(cell) ? [symbolOf(cell), nameOf(cell)].join(' ').trim() : shortened(title, 32);
+  const label = isLogic(cell)
+    ? [symbolOf(cell), nameOf(cell)].join(' ').trim()
+    : cell.control
+      ? shortened(title, MAX_END_LABEL)
+      : shortName(title, MAX_END_LABEL);
   return { label, title, arrival: toNs(arrivalPs), item: figureOf.get(cell) };
 }
 
@@ -101,7 +107,7 @@ function movedCritical(scene: Scene, placement: Placement, spread: Spread): Arra
   if (!path) return { items: [], wires: [], stops: [] };
   const { logic, connections, start, end } = path;
   const stopAtEnd = ({ name, cell }: typeof start, arrivalPs: number): PathStop => ({
-    label: shortened(name, 32),
+    label: shortName(name, MAX_END_LABEL),
     title: name,
     arrival: toNs(arrivalPs),
     item: cell && scene.figureOf.get(cell),

@@ -1,3 +1,4 @@
+import { fullName } from '../../circuit/circuit';
 import type { Bar } from '../../protocol/graph';
 import type { Cell, Connection, Route } from './netlist';
 import { registersOn, type Placement } from './placement';
@@ -42,7 +43,9 @@ export function spreadRegisters(placement: Placement): Spread {
       // Nothing reads it, so nothing moves it.
       if (!route && cell !== root) spread.set(cell, { count: 1, names: [cell.node.name ?? ''] });
       if (!route) continue;
-      const count = Math.max(Math.min(Number(cell !== root), needed - before), uncovered - before, 0);
+      // Those that have crossed the root backward are the nearest to it.
+      const isKept = cell !== root && netlist.routeOf(cell.inputs[0]).registers.length >= placement.lagOf(root);
+      const count = Math.max(Math.min(Number(isKept), needed - before), uncovered - before, 0);
       put(cell, route, before, count);
       placed.set(cell, before + count);
       for (const connection of cell.outputs.filter(({ to }) => !to.isMovable)) {
@@ -55,18 +58,19 @@ export function spreadRegisters(placement: Placement): Spread {
 }
 
 /** Those that the scene has a place for. */
-export function barsOf({ figures, lines }: Scene, spread: Spread): Bar[] {
+export function barsOf({ figures, lines, oldRegisters }: Scene, spread: Spread): Bar[] {
   const bars: Bar[] = [];
   figures.forEach(({ cells: [cell], folded }, index) => {
     if (folded) return;
     const own = [cell.node.name ?? ''];
+    const isAdded = oldRegisters?.has(fullName(cell.node)) === false;
     if (cell.kind === 'register' && !cell.isMovable)
-      bars.push({ at: 'register', index, count: 1, names: own, isNew: false });
+      bars.push({ at: 'register', index, count: 1, names: own, isNew: isAdded });
     const found = spread.get(cell);
     if (!found) return;
     if (!cell.isMovable) return void bars.push({ at: 'after', index, ...found, isNew: true });
     const isNew = found.count > 1 || (found.names.length > 0 && found.names[0] !== own[0]);
-    bars.push({ at: 'register', index, count: found.count, names: isNew ? found.names : own, isNew });
+    bars.push({ at: 'register', index, count: found.count, names: isNew ? found.names : own, isNew: isNew || isAdded });
   });
   lines.forEach(({ connections: [connection] }, index) => {
     const found = spread.get(connection);

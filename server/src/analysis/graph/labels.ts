@@ -8,6 +8,8 @@ import { describeNode } from '../paths';
 import { isLogic, type Cell, type Netlist } from './netlist';
 
 const MAX_NAME = 24;
+const MAX_SCOPED_NAME = 14;
+const MAX_CONDITION = 9;
 const MAX_CONSTANT = 7;
 
 const SYMBOLS: Partial<Record<Op, string>> = {
@@ -85,15 +87,37 @@ export function nameOf({ kind, node, signal, control, outputs }: Cell): string {
     const [first, ...others] = control.registers;
     return shortened(first.name ?? '', MAX_NAME - 4) + (others.length > 0 ? ` +${others.length}` : '');
   }
-  if (kind === 'input' || kind === 'output' || !signal) return '';
-  const { name = '' } = signal;
-  if (signal !== node && outputs.some(({ to }) => to.kind !== 'operator' && to.node.name === name)) return '';
-  const full = fullName(signal) ?? name;
-  return shortened(full.length <= 14 ? full : name);
+  if (kind === 'input' || kind === 'output') return '';
+  const isRepeated =
+    signal !== node && outputs.some(({ to }) => to.kind !== 'operator' && to.node.name === signal?.name);
+  if (signal && !isRepeated) return shortName(fullName(signal) ?? '');
+  const condition = conditionOf(node);
+  return condition === undefined ? '' : `(${abridged(condition, MAX_CONDITION)})`;
+}
+
+/** With as many of the scopes around it as there is room for. */
+export function shortName(full: string, most = MAX_SCOPED_NAME): string {
+  const parts = full.split('.');
+  while (parts.length > 1 && parts.join('.').length > most) parts.shift();
+  return shortened(parts.join('.'), Math.max(most, MAX_NAME));
+}
+
+/** What stands in the brackets of the `if` or `case` that a multiplexer comes from. */
+function conditionOf({ op, site: { operator } }: Node): string | undefined {
+  if (op !== 'mux' || !operator) return undefined;
+  const { file, start } = operator.at;
+  const text = /^(?:if|case[xz]?)\s*\((.*)/s.exec(file.text.slice(start, start + 200))?.[1];
+  if (text === undefined) return undefined;
+  let depth = 1;
+  const close = [...text.matchAll(/[()]/g)].find(([bracket]) => (depth += bracket === '(' ? 1 : -1) === 0);
+  return text.slice(0, close?.index).trim();
 }
 
 export function titleOf({ node, control, signal }: Cell): string {
   if (control) return `${control.role} of ${listed(control.registers.map(describeNode))}`;
+  const condition = conditionOf(node);
+  if (condition !== undefined)
+    return describeNode(node).replace(/^\w+/, (word) => `${word} (${abridged(condition, 40)})`);
   return describeNode(node.site.operator ? node : (signal ?? node));
 }
 

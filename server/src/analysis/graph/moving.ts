@@ -1,32 +1,25 @@
 import { registerBits, type Node } from '../../circuit/circuit';
 import { vertexOf } from '../../moves/moveSpace';
 import type { EditRequest, Proposal, Refusal } from '../../protocol/edits';
-import type { Arrangement, Curve, Push } from '../../protocol/graph';
+import type { Arrangement, Push } from '../../protocol/graph';
 import type { RetimingGraph } from '../../retime/graph';
 import { pushed } from '../../retime/pushing';
-import { Planner } from '../../rewrite/planner';
 import { entryOf } from '../../support/collections';
-import { overheadPs } from '../../timing/target';
 import type { ClockTiming } from '../../timing/timer';
 import { isRefusal, refusal } from '../editing/draft';
 import { propose } from '../editing/propose';
 import { legalLagsAfter } from '../editing/stepping';
-import { toNs } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { arrangementOf, estimatedBits, writtenArrangement } from './arrangement';
 import { editedPlacement } from './counterparts';
 import { isLogic, netlistOf } from './netlist';
-import { estimatedPlacement, writtenPlacement, type Placement } from './placement';
+import { estimatedPlacement, type Placement } from './placement';
 import { clockNamed, sceneOf, type Scene } from './scene';
-
-const MAX_CURVE_POINTS = 10;
-/** Above this many nodes, the curve shows small edits, since the cheapest take too long to find. */
-const MAX_CHEAPEST_SIZE = 2000;
 
 const graphs = new WeakMap<ClockTiming, RetimingGraph>();
 
 /** The moves that can be written in the module's own text, so that what is seen is what an edit gives. */
-function writableGraph(module: ModuleAnalysis, clock: ClockTiming): RetimingGraph {
+export function writableGraph(module: ModuleAnalysis, clock: ClockTiming): RetimingGraph {
   return entryOf(graphs, clock, () => module.editable().space.graph(clock, module.editable().constraints));
 }
 
@@ -43,7 +36,7 @@ function lagsAfter(module: ModuleAnalysis, clock: ClockTiming, pushes: Push[]): 
 }
 
 /** Few pushes that give these nodes these lags: the node furthest from the registers draws the others with it. */
-function pushesFor(module: ModuleAnalysis, clock: ClockTiming, wanted: Map<Node, number>): Push[] | undefined {
+export function pushesFor(module: ModuleAnalysis, clock: ClockTiming, wanted: Map<Node, number>): Push[] | undefined {
   const graph = writableGraph(module, clock);
   const pushes: Push[] = [];
   let lags: Int32Array | undefined = new Int32Array(graph.size);
@@ -87,9 +80,9 @@ function checkedArrangement(scene: Scene, request: EditRequest, estimate?: Arran
   const outcome = editedBy(netlist.module, request);
   if (isRefusal(outcome)) return estimate ? { ...estimate, edit: outcome } : outcome;
   const { after, proposal } = outcome;
-  const edit = { kind: 'written' as const, title: proposal.title, notes: proposal.notes };
+  const edit = { kind: 'written' as const, title: proposal.title, behaviour: proposal.behaviour };
   const afterClock = clockNamed(after, clock.domain.name);
-  const placement = editedPlacement(netlist, netlistOf(after), afterClock);
+  const placement = proposal.behaviour ? undefined : editedPlacement(netlist, netlistOf(after), afterClock);
   if (placement) {
     const pushes = estimate?.pushes ?? pushesOf(placement, clock);
     return { ...arrangementOf(scene, placement, registerBits(after.circuit), false), pushes, edit };
@@ -115,43 +108,4 @@ export function arrange(scene: Scene, request: EditRequest, check: boolean): Arr
     pushes: request.steps,
   };
   return check ? checkedArrangement(scene, request, estimate) : estimate;
-}
-
-const curves = new WeakMap<ClockTiming, Curve>();
-
-export function curveOf(module: ModuleAnalysis, clock: ClockTiming): Curve {
-  return entryOf(curves, clock, () => {
-    const written = { period: toNs(clock.periodPs), registerBits: registerBits(module.circuit), pushes: [] };
-    const points = module.faults().length > 0 ? [] : fasterPoints(module, clock);
-    // A point that another beats in both period and bits is no choice.
-    const worthwhile = points.filter(({ registerBits: bits }, index) =>
-      points.slice(index + 1).every((faster) => faster.registerBits > bits),
-    );
-    return { kind: 'curve', points: [written, ...worthwhile] };
-  });
-}
-
-function fasterPoints(module: ModuleAnalysis, clock: ClockTiming): Curve['points'] {
-  const netlist = netlistOf(module);
-  const { target } = module.design;
-  const planner = new Planner(module.editable(), clock);
-  const graph = writableGraph(module, clock);
-  const linked = new Set(module.editable().space.links.flatMap(({ from, to }) => (to ? [from, to] : [from])));
-  const written = writtenPlacement(netlist, clock);
-  const stridePs = Math.max(10, (planner.presentPs() - planner.leastPs()) / MAX_CURVE_POINTS);
-  const points: Curve['points'] = [];
-  for (let reachedPs = planner.presentPs(); reachedPs > planner.leastPs();) {
-    const goalPs = Math.max(planner.leastPs(), Math.floor(reachedPs - stridePs));
-    const plan = graph.size > MAX_CHEAPEST_SIZE ? planner.faster(goalPs) : planner.smallest(goalPs);
-    if (!plan) break;
-    const placement = estimatedPlacement(netlist, clock, graph, plan.lags);
-    const logicPs = placement.periodPs - overheadPs(target);
-    if (logicPs >= reachedPs) break;
-    reachedPs = logicPs;
-    const pushes = pushesFor(module, clock, new Map([...linked].map((node) => [node, plan.lags[vertexOf(node)]])));
-    const period = toNs(placement.periodPs);
-    if (pushes && period < toNs(clock.periodPs))
-      points.push({ period, registerBits: estimatedBits(placement, written), pushes });
-  }
-  return points;
 }

@@ -113,7 +113,10 @@ function limitingCells({ limit, netlist }: Scene): Cell[] {
     const control = kind === 'loop' && node.inputs[0] !== driver ? netlist.controlAt(node, driver) : undefined;
     return [control ?? [], netlist.cellOf(node) ?? []].flat();
   });
-  return kind === 'loop' ? [...cells, ...cells.slice(0, 1)] : cells;
+  if (kind === 'loop') return [...cells, ...cells.slice(0, 1)];
+  // Too few registers are the fault of no one operator: the message names the two ends.
+  const ends = cells.filter((cell) => !isLogic(cell));
+  return kind === 'latency' && ends.length > 1 ? ends : cells;
 }
 
 export function pictureOf(scene: Scene): Picture {
@@ -127,21 +130,24 @@ export function pictureOf(scene: Scene): Picture {
     const content = contentOf(figure, scene, limitingSet);
     return { ...content, ...sizeOf(content, lines.filter(({ to }) => to === index).length) };
   });
-  const boxes = sized.map(({ kind, name, width, height, room, hidden, bits }, index): Box => {
+  const boxes = sized.map(({ kind, name, width, height, room, hidden, bits, place, pin, range }, index): Box => {
     const isBranch = lines.some(({ to, connections }) => to === index && connections[0].from.outputs.length > 1);
     const before = kind === 'input' ? 0 : (isBranch && kind !== 'register') || hidden.inputs > 0 ? 21 : 9;
     const after = figures[index].cells[0].outputs.length === 0 ? 0 : Math.max(20, textWidth(String(bits), 'small') + 8);
+    // The name of a register that moves here needs room too.
+    const spare = !scene.isLarge && range && range[0] !== range[1] ? 18 : pin === undefined ? 0 : 6;
     return {
       column: columns[index],
       width,
-      above: height / 2 + (name ? 16 : 5),
+      turn: place.range.start.line * 1000 + place.range.start.character,
+      above: height / 2 + (scene.isLarge ? (name ? 16 : 6) : kind === 'operator' && name ? 28 : 18),
       below: height / 2 + 15,
       left: Math.max(room / 2, width / 2 + before),
-      right: Math.max(room / 2, width / 2 + after),
+      right: Math.max(room / 2, width / 2 + after + spare),
     };
   });
   const [main, loop] = [scene.spine, limit.kind === 'loop' ? limiting : []].map((cells) => stepsAlong(cells, scene));
-  const { width, height, middles, routes, junctions } = layOut(
+  const { width, height, middles, routes, junctions, gaps } = layOut(
     boxes,
     lines.map(({ from, to }) => ({ from, to, isMain: main.has(`${from} ${to}`) })),
   );
@@ -176,12 +182,15 @@ export function pictureOf(scene: Scene): Picture {
         (cell) => cell.kind !== 'input' || cell.outputs.length > 0 || scene.figureOf.has(cell),
       ).length,
       isLarge: scene.isLarge,
+      fitsWhole: scene.fitsWhole,
     },
     width,
     height,
     items: sized.map((item, index) => ({ ...item, x: middles[index][0], y: middles[index][1] })),
     wires,
     junctions,
+    gaps,
+    rows: [[0, height]],
     written: writtenArrangement(scene),
   };
 }

@@ -4,19 +4,25 @@ import { entryOf } from '../../support/collections';
 import type { ClockTiming } from '../../timing/timer';
 import { limitOf, type FoundLimit } from '../limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
-import { pathThrough } from '../paths';
+import { pathOf, pathThrough } from '../paths';
 import { keysOf } from './labels';
 import { isLogic, netlistOf, type Cell, type Connection, type Netlist } from './netlist';
 import { cellsOnPath, criticalCellsOf, writtenPlacement, type Placement } from './placement';
 
 /** A module with more cells than this opens on its critical path. */
 const SMALL = 64;
+/** With more items than this, its instances folded, a whole module is a tangle, and is drawn only in parts. */
+const MAX_WHOLE = 100;
 /** No picture has many more items than this, nor wires. */
 const MAX_ITEMS = 160;
 const MAX_WIRES = 320;
 /** How many neighbours a whole path comes with, and how many one expansion adds on each side. */
 const PATH_NEIGHBOURS = 20;
 const EXPANSION = 6;
+/** A short path gets more of its surroundings, up to this many cells. */
+const LEAST_CELLS = 10;
+/** The slowest paths are taken one by one, until there are this many cells. */
+const SLOWEST_CELLS = 48;
 
 /** One shape: a cell, or a folded instance with the chosen cells in it, the one with the longest path first. */
 export interface Figure {
@@ -46,6 +52,9 @@ export interface Scene {
   figureOf: Map<Cell, number>;
   lineOf: Map<Connection, number>;
   isLarge: boolean;
+  fitsWhole: boolean;
+  /** In the scene of an edited circuit: the full names of the registers before the edit. */
+  oldRegisters?: Set<string | undefined>;
 }
 
 export function clockNamed(module: ModuleAnalysis, name: string | undefined): ClockTiming {
@@ -90,7 +99,13 @@ function spineOf(view: GraphView, netlist: Netlist, clock: ClockTiming, limit: F
 }
 
 /** The cells to draw, the most wanted first. */
-function chosenCells(view: GraphView, spine: Cell[], written: Placement, isWhole: boolean): Set<Cell> {
+function chosenCells(
+  view: GraphView,
+  spine: Cell[],
+  written: Placement,
+  clock: ClockTiming,
+  isWhole: boolean,
+): Set<Cell> {
   const { netlist } = written;
   const byNeed = (cells: Cell[]): Cell[] => {
     const lengths = new Map(cells.map((cell) => [cell, Math.max(0, written.timingOf(cell).throughPs)]));
@@ -103,9 +118,15 @@ function chosenCells(view: GraphView, spine: Cell[], written: Placement, isWhole
   const drivers = (cell: Cell): Cell[] => cell.inputs.map(({ from }) => from);
   const readers = (cell: Cell): Cell[] => cell.outputs.map(({ to }) => to);
   const logic = spine.filter(isLogic);
-  for (let round = 0; round < 2; round++)
-    for (const cell of logic)
-      if (chosen.size < spine.length + PATH_NEIGHBOURS && (round === 0 || logic.length < 7)) take(drivers(cell), 1);
+  if (view.scope === 'slowest') {
+    for (const endpoint of clock.endpoints.slice(0, MAX_ITEMS))
+      if (chosen.size < SLOWEST_CELLS) take(cellsOnPath(pathOf(endpoint, clock), netlist), MAX_ITEMS);
+  } else {
+    for (const cell of logic.length < 7 ? [...logic, ...logic] : logic)
+      if (chosen.size < spine.length + PATH_NEIGHBOURS) take(drivers(cell), 1);
+    for (const cell of chosen)
+      for (const side of [drivers, readers]) if (chosen.size < LEAST_CELLS) take(side(cell), 1);
+  }
   const keys = keysOf(netlist);
   const asked = typeof view.scope === 'object' ? [view.scope.through] : [];
   for (const key of [...asked, ...(view.around ?? [])]) {
@@ -115,10 +136,14 @@ function chosenCells(view: GraphView, spine: Cell[], written: Placement, isWhole
     for (const side of [drivers, readers]) take(side(cell), asked.includes(key) ? 2 : EXPANSION);
   }
   if (!isWhole) return chosen;
-  // Outward from what is there already, so that a module which does not fit is still one connected picture.
-  for (const cell of chosen) take([...drivers(cell), ...readers(cell)], Infinity);
   for (const cell of netlist.cells) if (cell.outputs.length > 0 || cell.kind !== 'input') chosen.add(cell);
   return chosen;
+}
+
+/** Whether the top's own cells and its instances are few enough for one picture. */
+function fitsInOnePicture({ cells }: Netlist): boolean {
+  const wired = cells.filter((cell) => cell.outputs.length > 0 || cell.kind !== 'input');
+  return new Set(wired.map((cell) => instancesAround(cell).at(0) ?? cell)).size <= MAX_WHOLE;
 }
 
 export function sceneOf(module: ModuleAnalysis, view: GraphView): Scene {
@@ -127,17 +152,19 @@ export function sceneOf(module: ModuleAnalysis, view: GraphView): Scene {
   const written = writtenPlacement(netlist, clock);
   const limit = limitAt(module, clock);
   const isLarge = netlist.cells.length > SMALL;
+  const fitsWhole = fitsInOnePicture(netlist);
+  const isWhole = !isLarge || (view.scope === 'whole' && fitsWhole);
   const spine = spineOf(isLarge ? view : {}, netlist, clock, limit).slice(0, MAX_ITEMS);
   const onSpine = new Set(spine.flatMap(instancesAround));
   const settings = new Map(view.instances);
   const isOpen = (instance: Instance): boolean =>
-    settings.get(instance.path) ?? (!isLarge || (view.scope !== 'whole' && onSpine.has(instance)));
+    settings.get(instance.path) ?? (!isLarge || (!isWhole && onSpine.has(instance)));
 
   const figures: Figure[] = [];
   const figureOf = new Map<Cell, number>();
   const foldedAt = new Map<Instance, number>();
   let wires = 0;
-  for (const cell of chosenCells(view, spine, written, !isLarge || view.scope === 'whole')) {
+  for (const cell of chosenCells(view, spine, written, clock, isWhole)) {
     const folded = instancesAround(cell).find((instance) => !isOpen(instance));
     const known = folded && foldedAt.get(folded);
     if (known === undefined && (figures.length >= MAX_ITEMS || (isLarge && wires >= MAX_WIRES))) continue;
@@ -163,5 +190,5 @@ export function sceneOf(module: ModuleAnalysis, view: GraphView): Scene {
       lineOf.set(connection, index);
     }
   const deadlinePs = deadlineOf(module, clock);
-  return { netlist, clock, deadlinePs, written, limit, spine, figures, lines, figureOf, lineOf, isLarge };
+  return { netlist, clock, deadlinePs, written, limit, spine, figures, lines, figureOf, lineOf, isLarge, fitsWhole };
 }

@@ -25,13 +25,16 @@ export function precomputedAnswers(module: ModuleAnalysis): Snapshot['answers'] 
     };
     askAboutEdit({ kind: 'retime' });
     const curve = ask({ kind: 'curve', clock, shape });
-    for (const { pushes } of curve.kind === 'curve' ? curve.points.slice(1) : []) {
-      const request = { kind: 'steps' as const, steps: pushes };
+    for (const { request } of curve.kind === 'curve' ? curve.points : []) {
+      if (!request) continue;
       ask({ kind: 'arrangement', view, shape, request, check: false });
       // Writing and checking an edit for each point would make the report of a large design slow.
-      if (!coverage.isLarge) askAboutEdit(request);
+      if (!coverage.isLarge || request.kind === 'retime') askAboutEdit(request);
     }
-    if (coverage.isLarge && !view.scope) for (const scope of ['limit', 'whole'] as const) askAbout({ ...view, scope });
+    ask({ kind: 'remedies', shape });
+    if (!coverage.isLarge || view.scope) return;
+    for (const scope of ['limit', 'slowest'] as const) askAbout({ ...view, scope });
+    if (coverage.fitsWhole) askAbout({ ...view, scope: 'whole' });
   };
   askAbout({});
   for (const { domain } of module.timing().clocks.slice(1, MAX_CLOCKS)) askAbout({ clock: domain.name });

@@ -6,6 +6,8 @@ import { GRID, orderRows, straighten, type Entry, type Hop } from './rows';
 /** A shape, with the room that it needs on each side of its middle. */
 export interface Box {
   column: number;
+  /** Where it makes no more wires cross, the lower turn stands above the higher. */
+  turn: number;
   width: number;
   above: number;
   below: number;
@@ -28,10 +30,12 @@ export interface Layout {
   /** For each link. `slot` is a place on it that no other link of its signal shares. */
   routes: { points: Point[]; slot: Point }[];
   junctions: Point[];
+  /** Where each column but the last ends. */
+  gaps: number[];
 }
 
 const TRACK = 8;
-const MARGIN = { side: 12, top: 44, bottom: 16 };
+const MARGIN = { side: 12, top: 34, bottom: 12 };
 const WEIGHT = { main: 64, through: 8, end: 4 };
 /** From a shape's edge back to the registers on one of its inputs. */
 const SLOT_SETBACK = 14;
@@ -55,7 +59,7 @@ interface Lane {
 
 /** Lays boxes out in their columns, left to right, with wires at right angles and feedback around the outside. */
 export function layOut(boxes: Box[], links: Link[]): Layout {
-  const shapes = boxes.map(({ column, above, below }): Entry => ({ column, above, below, y: 0 }));
+  const shapes = boxes.map(({ column, turn, above, below }): Entry => ({ column, turn, above, below, y: 0 }));
   const { ways, hops, passers } = waysOf(shapes, links);
   const columns = orderRows([...shapes, ...passers], hops);
   const lanes = lanesOf(ways, shapes, columns);
@@ -225,5 +229,5 @@ function route(boxes: Box[], shapes: Entry[], ways: Way[], columnCount: number):
     [...passages.values()].flatMap((passage) => branchesOf(passage).map((y): Point => [trackX(gap, passage), y])),
   );
   const middles = shapes.map(({ column, y }): Point => [middleXs[column], y]);
-  return { width: x + MARGIN.side, middles, routes, junctions };
+  return { width: x + MARGIN.side, middles, routes, junctions, gaps: gapStarts.slice(1, -1) };
 }

@@ -1,6 +1,7 @@
 import { Graph, layout, type EdgeLabel, type GraphLabel, type NodeLabel } from '@dagrejs/dagre';
 import { Descent } from '../../../retime/descent';
 import type { Arc } from '../../../retime/graph';
+import { groupBy, sumOf } from '../../../support/collections';
 
 /** Every wire runs on a multiple of this, and parallel ones keep two apart. */
 export const GRID = 7;
@@ -8,6 +9,8 @@ export const GRID = 7;
 /** What takes room in a column: a shape with its texts, or a wire that passes through. */
 export interface Entry {
   column: number;
+  /** Of a shape; see `Box`. */
+  turn?: number;
   above: number;
   below: number;
   y: number;
@@ -43,7 +46,28 @@ export function orderRows(entries: Entry[], hops: Hop[]): Entry[][] {
     entry.y = graph.node(name).y ?? 0;
     (columns[entry.column] ??= []).push(entry);
   }
+  followTurns(entries, hops);
   return Array.from(columns, (column: Entry[] | undefined) => column?.sort((a, b) => a.y - b.y) ?? []);
+}
+
+/** Neither a mirror image nor a swap of two loose ends changes the crossings, so dagre settles both by chance. */
+function followTurns(entries: Entry[], hops: Hop[]): void {
+  const shapes = entries.filter(({ turn }) => turn !== undefined);
+  const agreement = (a: Entry, b: Entry): number =>
+    a.column === b.column ? Math.sign((a.y - b.y) * ((a.turn ?? 0) - (b.turn ?? 0))) : 0;
+  if (sumOf(shapes, (a) => sumOf(shapes, (b) => agreement(a, b))) < 0) for (const entry of entries) entry.y *= -1;
+
+  const ends = groupBy(
+    hops.flatMap(({ from, to }) => [from, to]),
+    (entry) => entry,
+  );
+  const loose = hops.filter(({ from }) => ends.get(from)?.length === 1);
+  for (const siblings of groupBy(loose, ({ to }) => to).values()) {
+    const heights = siblings.map(({ from }) => from.y).sort((a, b) => a - b);
+    siblings
+      .sort((a, b) => (a.from.turn ?? 0) - (b.from.turn ?? 0))
+      .forEach(({ from }, row) => (from.y = heights[row]));
+  }
 }
 
 /**

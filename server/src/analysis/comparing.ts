@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { registersOf, type Circuit } from '../circuit/circuit';
+import { fullName, registersOf, type Circuit } from '../circuit/circuit';
 import type { Comparison } from '../protocol/comparison';
 import { lineOf } from '../support/source';
 import { counted, listed, quoted } from '../support/wording';
@@ -28,10 +28,12 @@ function claimOf(rule: Rule, module: string): string {
 function assumptionsAbout(circuits: Circuit[]): string[] {
   const nodes = circuits.flatMap((circuit) => circuit.nodes);
   const boxes = [...new Set(nodes.flatMap(({ op, cell }) => (op === 'opaque' && cell !== undefined ? cell : [])))];
+  const unread = [...new Set(nodes.flatMap((node) => (node.memory?.contentsUnknown && fullName(node)) || []))];
   const startsAtZero = circuits.flatMap(registersOf).some(({ register }) => register?.initial === undefined);
   return [
     ...(startsAtZero ? ['Registers without an initial value are taken to power up as zero.'] : []),
     ...(boxes.length > 0 ? [`Both versions are taken to use the same ${listed(boxes.map(quoted))}.`] : []),
+    ...(unread.length > 0 ? [`Both are taken to load the same contents into ${listed(unread.map(quoted))}.`] : []),
   ];
 }
 

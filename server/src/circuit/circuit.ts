@@ -46,6 +46,8 @@ export interface Site {
   instance: Instance;
   /** Set on an operator that the author wrote, as opposed to one that the language implies. */
   operator?: { label: string; at: Span };
+  /** On the nodes of a black box: its name, parameter values and ports, however the source writes them. */
+  identity?: string;
 }
 
 /** A condition under which a register does not load its data. The first guard that is active decides. */

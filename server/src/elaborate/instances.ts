@@ -57,8 +57,8 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
     syntax.connections.length <= candidate.ports.length &&
     syntax.connections.every((each) => !each.name || portNamed(candidate, each.name.name));
   const unit = design.library.findUnit(item.module.name, item.span.file, fits);
-  const box = (): void =>
-    blackBox(scope.prefix + name, syntax.span, item.module.name, terminalsOf(unit, syntax), context);
+  const box = (given: Setting[]): void =>
+    blackBox(scope.prefix + name, syntax, item.module.name, terminalsOf(unit, syntax), given, context);
   const guarded = (work: () => void): boolean => attempt(context, syntax.span, work);
 
   if (!unit || unit.broken || unit.kind === 'package' || isStub(unit, syntax)) {
@@ -71,7 +71,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
     return () => {
       const given = settings();
       if (!isCell || !guarded(() => elaborateCell(item.module, scope.prefix + name, syntax, given, context)))
-        guarded(box);
+        guarded(() => box(given));
     };
   }
 
@@ -96,7 +96,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
   });
 
   return () => {
-    if (!guarded(() => scope.own(key))) return void guarded(box);
+    if (!guarded(() => scope.own(key))) return void guarded(() => box(settings()));
     const repetition = new Repetition(children.length);
     for (const child of children) design.budget.round(repetition, child.body);
     const inner = children.map((child) => child.context);
@@ -120,7 +120,10 @@ function terminalsOf(unit: Unit | undefined, syntax: InstanceSyntax): Terminal[]
       for (const { name } of item.declarators) directions.set(name, item.direction);
   return syntax.connections.flatMap(({ name, value }, position) => {
     const direction = directions.get((name ?? unit?.ports.at(position))?.name);
-    return value ? [{ value, direction: direction === 'input' || direction === 'output' ? direction : undefined }] : [];
+    const port = name?.name ?? position;
+    return value
+      ? [{ port, value, direction: direction === 'input' || direction === 'output' ? direction : undefined }]
+      : [];
   });
 }
 

@@ -2,13 +2,16 @@ import { bitsOf } from '../circuit/bits';
 import { createNode, slice } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
 import { SourceError } from '../support/diagnostics';
-import type { Span } from '../support/source';
-import type { Expression } from '../syntax/ast';
+import { textOf, type Span } from '../support/source';
+import type { Expression, Instance } from '../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../syntax/walk';
+import { constantFor } from './constants';
 import { siteAt, step, type Context } from './context';
+import type { Setting } from './defparams';
 import { lowerSelf } from './expressions';
 import { fixedPartOf, isSignal, placeOf, readSettled } from './places';
 import type { Signal } from './scope';
+import { typeNamedBy, typeOf } from './sizing';
 
 interface Bits {
   signal: Signal;
@@ -40,11 +43,17 @@ function driversOf({ signal, low, width }: Bits, context: Context): Signal['driv
   return signal.drivers.filter((driver) => driver.low < low + width && low < driver.low + driver.node.width);
 }
 
-function driveUnknown({ signal, low, width }: Bits, span: Span, context: Context, cell?: string): void {
+function driveUnknown(
+  { signal, low, width }: Bits,
+  span: Span,
+  context: Context,
+  cell?: string,
+  identity?: string,
+): void {
   if (signal.memory?.memory) signal.memory.memory.contentsUnknown = true;
   if (signal.memory) return;
   const site = siteAt(context, span);
-  const node = createNode('opaque', signal.type.width, [], site, { name: signal.name, cell });
+  const node = createNode('opaque', signal.type.width, [], { ...site, identity }, { name: signal.name, cell });
   signal.drivers.push({ low, node: slice(node, low, width, site), span, tristate: true });
 }
 
@@ -88,14 +97,40 @@ export function standIn(name: string, span: Span, syntax: object, mayDrive: Expr
 
 /** One port of a module whose insides are not known. Without a direction, it drives what nothing else does. */
 export interface Terminal {
+  /** Its name, or its position. */
+  port: string | number;
   value: Expression;
   direction?: 'input' | 'output' | 'inout';
 }
 
+/** What a constant expression or a type comes to; where that cannot be told, its text. */
+function meaningOf(expression: Expression | undefined, context: Context): string {
+  if (!expression) return '';
+  const quiet = { ...context, bindings: undefined };
+  const named = quietly(() => typeNamedBy(expression, quiet));
+  const { type, value } = named
+    ? { type: named, value: 'type' }
+    : (quietly(() => constantFor(expression, undefined, quiet)) ?? {});
+  return type ? `${type.width} ${type.signed} ${value}` : textOf(expression.span);
+}
+
 /** Stands in for an instance of `cell`. Paths end at its inputs, and start at its outputs. */
-export function blackBox(name: string, span: Span, cell: string, terminals: Terminal[], context: Context): void {
+export function blackBox(
+  name: string,
+  { span, dimensions }: Instance,
+  cell: string,
+  terminals: Terminal[],
+  settings: Setting[],
+  context: Context,
+): void {
   const box = newBox(name, span, context, cell);
-  const connect = ({ value, direction }: Terminal): void => {
+  const identity = JSON.stringify([
+    name,
+    dimensions.map(({ left, right }) => [meaningOf(left, context), meaningOf(right, context)]),
+    settings.map((each) => [each.connection.name?.name, meaningOf(each.connection.value, each.context)]),
+  ]);
+  box.site.identity = identity;
+  const connect = ({ port, value, direction }: Terminal): void => {
     const parts = direction === 'input' ? [] : targetsOf(value).map((target) => bitsNamedBy(target, context));
     const mayBeOutput = (bits: Bits): boolean =>
       bits.signal.direction !== 'input' &&
@@ -106,8 +141,11 @@ export function blackBox(name: string, span: Span, cell: string, terminals: Term
     const outputs = parts.filter((bits): bits is Bits => bits !== undefined && (!!direction || mayBeOutput(bits)));
     const isShared = (bits: Bits): boolean => driversOf(bits, context).length > 0;
     const isRead = direction ? direction !== 'output' : outputs.length < parts.length || outputs.some(isShared);
-    for (const bits of outputs) driveUnknown(bits, span, context, cell);
+    const widths = parts.map((bits) => bits?.width).join();
+    for (const bits of outputs)
+      driveUnknown(bits, span, context, cell, `${identity} ${port} ${widths} ${parts.indexOf(bits)} ${bits.low}`);
     if (!isRead) return;
+    box.site.identity += ` ${port} ${quietly(() => typeOf(value, context))?.signed}`;
     const node = quietly(() => lowerSelf(value, context));
     if (node) box.inputs.push(...(node.width > 0 ? [node] : []));
     else for (const signal of mentionedIn(value, context)) box.inputs.push(readWhole(signal, box, context));

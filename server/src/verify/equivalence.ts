@@ -80,16 +80,16 @@ class Comparison {
   }
 
   /** A new one for each attempt, since a proof adds state to it. */
-  private system(): System {
+  private system(sharesMemories: boolean): System {
     const system = this.budget.within(MAX_PRODUCT_WORK, () =>
-      productOf(new Graph(this.budget), this.expected, this.actual, this.withMarked),
+      productOf(new Graph(this.budget), this.expected, this.actual, { withMarked: this.withMarked, sharesMemories }),
     );
     if (!system) throw new Unproved('the circuits are too large to compare');
     return system;
   }
 
   private prove(limits: InductionLimits & { total: number }): Verdict | undefined {
-    const system = this.system();
+    const system = this.system(true);
     const perCycle = stepsPerFrame(system) * (system.clocking.kind === 'free' ? 2 : 1);
     const steps = Math.max(4, Math.min(SAMPLED_CYCLES * perCycle, Math.floor(MAX_SAMPLED_VALUES / system.graph.size)));
     const samples = new Samples(system, steps, 1);
@@ -100,7 +100,9 @@ class Comparison {
     if (this.budget.within(limits.total + WORK_PER_GATE * system.graph.size, () => induction.proves()))
       return {
         kind: 'proved',
-        method: induction.neededLogic ? 'induction, with normal forms and SAT' : 'induction on the structure of the logic',
+        method: induction.neededLogic
+          ? 'induction, with normal forms and SAT'
+          : 'induction on the structure of the logic',
         lags: [],
       };
     this.obstacle ??= induction.obstacle && `no proof was found for ${induction.obstacle}`;
@@ -108,7 +110,7 @@ class Comparison {
   }
 
   private runLong(): Verdict | undefined {
-    const system = this.system();
+    const system = this.system(false);
     for (let run = 0; run < LONG_RUN.runs; run++) {
       const found = this.budget.within(LONG_RUN.work / LONG_RUN.runs, () =>
         this.firstReal(system, new Samples(system, 1, 2 + run).run(LONG_RUN.steps)),
@@ -119,7 +121,7 @@ class Comparison {
   }
 
   private unroll(): Verdict | undefined {
-    const system = this.system();
+    const system = this.system(false);
     return this.budget.within(UNROLLING.work, () =>
       this.firstReal(system, searchByUnrolling(system, UNROLLING.frames, UNROLLING.conflicts)),
     );

@@ -28,8 +28,8 @@ export function elaborateCell(
 ): void {
   const logic = LOGIC.get(module.name);
   if (logic) return logic.build(new Cell(module, name, logic.ports.split(' '), syntax, settings, context));
-  const terminals = syntax.connections.flatMap(({ name: port, value }) =>
-    value ? [{ value, direction: port && directionInCell(module.name, port.name) }] : [],
+  const terminals = syntax.connections.flatMap(({ name: port, value }, position) =>
+    value ? [{ port: port?.name ?? position, value, direction: port && directionInCell(module.name, port.name) }] : [],
   );
-  blackBox(name, syntax.span, module.name, terminals, context);
+  blackBox(name, syntax, module.name, terminals, settings, context);
 }

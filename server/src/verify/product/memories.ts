@@ -21,8 +21,8 @@ function shapeOf(node: Node): string {
   return `${words}x${node.width} ${ports.join()} ${contents}`;
 }
 
-/** Pairs memories of one shape: those of one name first, then the rest in order. Equal ROMs are always one. */
-export function pairMemories(before: Circuit, after: Circuit): Memories {
+/** If it `shares` any, pairs memories of one shape: those of one name first, then the rest in order. Equal ROMs are always one. */
+export function pairMemories(before: Circuit, after: Circuit, shares: boolean): Memories {
   const stores = new Map<Node, Store>();
   const roms = new Map<string, Store>();
   const shapes = new Map<Node, string>();
@@ -40,7 +40,7 @@ export function pairMemories(before: Circuit, after: Circuit): Memories {
   );
   const pairs: [Node, Node][] = [];
   const paired = new Set<Node>();
-  for (const byName of [true, false])
+  for (const byName of shares ? [true, false] : [])
     for (const node of old) {
       const store = stores.get(node);
       const match = current.find(

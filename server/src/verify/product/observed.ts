@@ -1,4 +1,4 @@
-import { fullName, isBitwise, isMuxCondition, isWiring, type Circuit, type Node } from '../../circuit/circuit';
+import { fullName, isMuxCondition, isWiring, type Circuit, type Node } from '../../circuit/circuit';
 import { lineOf, textOf } from '../../support/source';
 
 export function describe(node: Node): string {
@@ -20,25 +20,18 @@ export function keyed(nodes: readonly Node[], keyOf: (node: Node) => string): Ma
   );
 }
 
-/** What a black box does is not known, so its counterpart must be written the same, parameters and connections too. */
-export function keyOfOpaque(node: Node): string {
-  const { span } = node.site;
-  const start = node.cell === undefined ? -1 : span.file.text.lastIndexOf(node.cell, span.start - node.cell.length);
-  const text = textOf(start < 0 ? span : { ...span, start }).replace(/\s+/g, ' ');
-  return JSON.stringify([node.site.instance.path, node.name, node.cell, node.width, text]);
+/** What a black box does is not known, so its counterpart must have the same name, parameters and ports. */
+export function keyOfOpaque({ site, name, cell, width }: Node): string {
+  const what = site.identity ?? [name, textOf(site.span).replace(/\s+/g, ' ')];
+  return JSON.stringify([site.instance.path, cell, width, what]);
 }
 
-/** A circuit reads z as 0, so the checker also follows what decides whether a net is driven at all. */
+/** A z reads as 0 where a register or a latch holds it, so the checker also follows what selects a z. */
 function tristateControls({ nodes }: Circuit): Node[] {
   const floats = new Set<Node>();
   const controls: Node[] = [];
   for (const node of nodes) {
-    const [first] = node.inputs;
-    if (node.op === 'constant') {
-      const { span } = node.site;
-      if (span.end - span.start < 200 && /'s?[bodh]?\s*[\da-fx_]*[z?]/i.test(textOf(span))) floats.add(node);
-    } else if (node.op === 'wire' && /tristate/.test(node.pin || '') && isBitwise(first))
-      controls.push(...first.inputs);
+    if (node.unknown?.zBits) floats.add(node);
     else if ((isWiring(node) || node.op === 'mux') && node.inputs.some((input) => floats.has(input))) {
       floats.add(node);
       if (node.op === 'mux') controls.push(...node.inputs.filter((_, index) => isMuxCondition(node, index)));

@@ -39,6 +39,13 @@ interface Side {
   words: Word[];
 }
 
+export interface ProductOptions {
+  /** The signals that are marked to stay are goals too. */
+  withMarked: boolean;
+  /** Alike memories are one, and their writes are goals. That helps a proof, but hides a difference from a run. */
+  sharesMemories: boolean;
+}
+
 /** Builds one system of two circuits that have the same ports. */
 class Product {
   readonly system: System;
@@ -48,10 +55,10 @@ class Product {
   private readonly ticks = new Map<Literal, Literal>();
   private readonly earlierLevels = new Map<number, Literal>();
 
-  constructor(graph: Graph, before: Circuit, after: Circuit, withMarked: boolean) {
+  constructor(graph: Graph, before: Circuit, after: Circuit, { withMarked, sharesMemories }: ProductOptions) {
     this.graph = graph;
     this.system = new System(graph);
-    const { stores, pairs } = pairMemories(before, after);
+    const { stores, pairs } = pairMemories(before, after, sharesMemories);
     this.stores = stores;
     const sides = [before, after].map((circuit, index) => this.lower(circuit, index === 0, withMarked));
     this.chooseClocking(sides);
@@ -234,6 +241,8 @@ class Product {
       if (!counterpart) throw new Unproved(`${subject} is gone`);
       const widthsOf = (each: Node[]): string => each.map(({ width }) => width).join();
       if (widthsOf(nodes) !== widthsOf(counterpart.nodes)) throw new Unproved(`${subject} changes its width`);
+      if (nodes.some((node, index) => this.stores.get(node) !== this.stores.get(counterpart.nodes[index])))
+        throw new Unproved(`${subject} reads a whole memory`);
       const theirs = counterpart.nodes.flatMap(({ id }) => current.words[id]);
       const pairs = nodes.flatMap(({ id }) => old.words[id]).map((bit, index): Pair => [bit, theirs[index]]);
       this.system.goals.push({ subject: counterpart.subject, pairs, isOutput });
@@ -241,7 +250,6 @@ class Product {
   }
 }
 
-/** `withMarked` makes the signals that are marked to stay goals too. */
-export function productOf(graph: Graph, before: Circuit, after: Circuit, withMarked: boolean): System {
-  return new Product(graph, before, after, withMarked).system;
+export function productOf(graph: Graph, before: Circuit, after: Circuit, options: ProductOptions): System {
+  return new Product(graph, before, after, options).system;
 }

@@ -1,5 +1,4 @@
 import path from 'node:path';
-import type { Circuit } from '../circuit/circuit';
 import { measureOnce } from '../measure/cache';
 import { generatedSamples, type Sample } from '../measure/circuits/samples';
 import { errorsOf, fit, median, scaledToFit, type Observation } from '../measure/fitting/fit';
@@ -33,10 +32,12 @@ const HELD_OUT = 4;
 /** Failing this often, the tools will fail on all. */
 const MOST_FAILURES_IN_A_ROW = 3;
 
-function circuitOf({ text }: Sample, file: string): Circuit {
+const fileOf = ({ name }: Sample): string => path.resolve(`${name}.v`);
+
+export function designOf(sample: Sample, target = DEFAULT_OPTIONS.target): Design {
   const files = new DiskFiles();
-  files.setBuffer(file, text);
-  return Design.open({ ...DEFAULT_OPTIONS, files: [file] }, files, new WorkspaceIndex()).top().circuit;
+  files.setBuffer(fileOf(sample), sample.text);
+  return Design.open({ ...DEFAULT_OPTIONS, files: [fileOf(sample)], target }, files, new WorkspaceIndex());
 }
 
 /** Runs a model's flow on generated circuits, and gives the model the delays that agree best. */
@@ -48,11 +49,15 @@ export async function calibrate(base: Model & { flow: Flow }, options: Calibrati
   let [tools, failuresInARow] = ['', 0];
   for (const [index, sample] of samples.entries()) {
     onProgress?.(`Measuring ${sample.name} (${index + 1} of ${samples.length})`, index / samples.length);
-    const file = path.resolve(`${sample.name}.v`);
     try {
-      const request = { sources: [{ path: file, text: sample.text }], top: sample.name, target: base, signal };
+      const request = {
+        sources: [{ path: fileOf(sample), text: sample.text }],
+        top: sample.name,
+        target: base,
+        signal,
+      };
       const real = await measureOnce(request, cache);
-      observations.push({ real, predict: predictorFor(circuitOf(sample, file), base) });
+      observations.push({ real, predict: predictorFor(designOf(sample).top().circuit, base) });
       [tools, failuresInARow] = [real.tools, 0];
     } catch (error) {
       const isOwnFault = error instanceof MeasureError && !(error instanceof MissingToolError);

@@ -1,7 +1,18 @@
-import { bitLength, countOnes } from '../circuit/bits';
+import { asSigned, bitLength, countOnes } from '../circuit/bits';
 import type { Fabric } from './fabric';
 import { FALSE, Gate, gateOf, isConstant, not, TRUE, type Bit, type Bits, type Network } from './network';
-import { addLoad, anyOf, bitsFrom, blockOutputs, latestOf, resized, shifted, significant, valueOf } from './words';
+import {
+  addLoad,
+  anyOf,
+  bitsFrom,
+  blockOutputs,
+  constantBits,
+  latestOf,
+  resized,
+  shifted,
+  significant,
+  valueOf,
+} from './words';
 
 /** Synthesis builds an adder this narrow of plain logic. */
 const WIDEST_WITHOUT_CHAIN = 2;
@@ -41,12 +52,16 @@ export function isLess(network: Network, fabric: Fabric, left: Bits, right: Bits
 
 /** A restoring divider: for each bit of the dividend, a row that compares, subtracts and selects. */
 export function divided(network: Network, a: Bits, b: Bits, signed: boolean, isRemainder: boolean): Bits {
-  const divisor = valueOf(b);
+  const [known, divisor] = [valueOf(a), valueOf(b)];
+  if (known !== undefined && divisor) {
+    const [x, y] = [known, divisor].map((value) => (signed ? asSigned(value, a.length) : value));
+    return constantBits(isRemainder ? x % y : x / y, a.length);
+  }
   if (divisor !== undefined && countOnes(divisor) === 1 && !(signed && b[b.length - 1] === TRUE))
     return dividedByPowerOfTwo(network, a, bitLength(divisor) - 1, signed, isRemainder);
   const [dividend, by] = [significant(a, signed), significant(b, signed)];
   const operands = latestOf(network, [...dividend, ...by]);
-  if (divisor === 0n || isConstant(operands)) return a.map(() => FALSE);
+  if (divisor === 0n) return a.map(() => FALSE);
   const rows = Math.max(1, dividend.length - (divisor === undefined ? 0 : by.length - 1)) + (signed ? 2 : 0);
   const rowBits = divisor === undefined ? Math.max(dividend.length, by.length) : by.length;
   addLoad(network, by, 2 * rows);

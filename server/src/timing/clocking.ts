@@ -1,4 +1,5 @@
-import { registerOf, writePortsOf, type Circuit, type Node, type Site } from '../circuit/circuit';
+import { registerOf, writePortsOf, type Circuit, type Node } from '../circuit/circuit';
+import type { Span } from '../support/source';
 import type { Constraints } from './constraints';
 import type { Capture, DelayGraph } from './delayGraph';
 import type { Domain, Domains } from './domains';
@@ -19,8 +20,8 @@ export interface Setting {
 
 /** Where one clock launches and captures. A crossing from or to another clock is not timed. */
 class DomainClocking implements Clocking {
-  /** When the inputs of each combinational black box are ready. Its nodes share their site. */
-  readonly boxInputsPs = new Map<Site, number>();
+  /** When the inputs of each combinational black box are ready. Its nodes share their span. */
+  readonly boxInputsPs = new Map<Span, number>();
   /** Ports count as registered outside: on the rising edge, unless the clock's registers all take the other. */
   private readonly portEdge: boolean;
 
@@ -52,7 +53,9 @@ class DomainClocking implements Clocking {
     if (launching.length > 0 && !launching.includes(this.domain)) return undefined;
     const box = this.boxOf(source);
     const passedPs =
-      box?.throughPs === undefined ? 0 : (this.boxInputsPs.get(source.site) ?? target.clockToOutPs) + box.throughPs;
+      box?.throughPs === undefined
+        ? 0
+        : (this.boxInputsPs.get(source.site.span) ?? target.clockToOutPs) + box.throughPs;
     const ownEdge = source.register
       ? registerOf(source).risingEdge
       : writePortsOf(source).find(({ clock }) => this.isOwn(clock))?.risingEdge;
@@ -92,8 +95,8 @@ export function longestPathsOf(setting: Setting, domain: Domain): LongestPaths {
     let isSettled = true;
     for (const { sink, points } of boxInputs)
       for (const point of points) {
-        if (paths.latestPs(point) <= (clocking.boxInputsPs.get(sink.site) ?? 0)) continue;
-        clocking.boxInputsPs.set(sink.site, paths.latestPs(point));
+        if (paths.latestPs(point) <= (clocking.boxInputsPs.get(sink.site.span) ?? 0)) continue;
+        clocking.boxInputsPs.set(sink.site.span, paths.latestPs(point));
         isSettled = false;
       }
     if (isSettled || passed === Math.min(boxes, MOST_BOXES_IN_A_ROW)) return paths;

@@ -9,7 +9,7 @@ import { reportDiagnostic, type FileNamer } from '../analysis/report';
 import { InputError, reasonOf } from '../project/files';
 import type { Comparison, ReportedLag } from '../protocol/comparison';
 import { counted } from '../support/wording';
-import { namerFor, openDesign, openTop, withDesignFlags, type DesignFlags } from './designOptions';
+import { namerFor, openDesign, openTop, projectFileFor, withDesignFlags, type DesignFlags } from './designOptions';
 import { diagnosticLines } from './reportText';
 import { EXIT, print, printJson, showProgress, styled, table, withProgress, wrapped } from './terminal';
 
@@ -162,9 +162,12 @@ function newTopFor({ name }: ModuleAnalysis, flags: CheckFlags): string | undefi
 
 function check(flags: CheckFlags): number {
   const nameOf = namerFor([...flags.old, ...flags.new]);
-  const before = openVersion(flags.old, flags, nameOf);
+  // A copy outside the project has to be read with the same macros as its original.
+  const [oldProject, newProject] = [flags.old, flags.new].map(projectFileFor);
+  const newFlags = { project: newProject ?? oldProject, ...flags };
+  const before = openVersion(flags.old, { project: oldProject ?? newProject, ...flags }, nameOf);
   if (!before) return EXIT.usage;
-  const after = openVersion(flags.new, { ...flags, top: newTopFor(before, flags) }, nameOf);
+  const after = openVersion(flags.new, { ...newFlags, top: newTopFor(before, newFlags) }, nameOf);
   if (!after) return EXIT.usage;
 
   showProgress(`Comparing the two versions of ${before.name}`);

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { Design } from '../analysis/design';
@@ -8,11 +9,13 @@ import { PROJECT_FILE_NAME } from '../project/fileKinds';
 import { DiskFiles, InputError, isFolder } from '../project/files';
 import { BOUNDARIES, type Boundary, type Periods, type Settings } from '../project/options';
 import { openProject } from '../project/project';
+import { findProjectFile } from '../project/projectFile';
 import { overlaid, resolvedTarget, sortedByKind } from '../project/settings';
 import { indexFolder, WorkspaceIndex } from '../project/workspaceIndex';
 import { severityOf, type Diagnostic } from '../support/diagnostics';
 import { lineOf, textOf } from '../support/source';
 import { listed, quoted } from '../support/wording';
+import { filesNamedBy, isPipe, pipedText } from './fileArguments';
 
 const MAX_FAULTS_SHOWN = 10;
 
@@ -34,6 +37,8 @@ export interface DesignFlags {
   project?: string | false;
 }
 
+const isProjectFile = (file: string): boolean => path.basename(file) === PROJECT_FILE_NAME;
+
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 function assignment(fallback?: string): (text: string, earlier?: Record<string, string>) => Record<string, string> {
@@ -45,15 +50,16 @@ function assignment(fallback?: string): (text: string, earlier?: Record<string, 
 }
 
 function period(text: string, earlier: Periods = { byClock: {} }): Periods {
-  const [, clock, digits] = /^(?:(.+)=)?(\d*\.?\d+(?:e[-+]?\d+)?|\d+\.)\s*(?:ns)?$/i.exec(text) ?? [];
-  const ns = Number(digits);
+  const [, clock, digits, unit = ''] = /^(?:(.+)=)?(\d*\.?\d+(?:e[-+]?\d+)?|\d+\.)\s*(ns|MHz)?$/i.exec(text) ?? [];
+  const ns = /hz/i.test(unit) ? 1000 / Number(digits) : Number(digits);
   if (!(ns > 0 && Number.isFinite(ns)))
-    throw new InvalidArgumentError('Write a time in ns above zero, such as 10 or clk=8.5.');
+    throw new InvalidArgumentError('Write a time in ns above zero or a frequency, such as 10, clk=8.5 or 100MHz.');
   return clock ? { ...earlier, byClock: { ...earlier.byClock, [clock]: ns } } : { ...earlier, any: ns };
 }
 
 export function withDesignFlags(command: Command): Command {
   return command
+    .optionsGroup('The design:')
     .option('--top <module>', 'the top module (default: the largest that no other uses)')
     .option('-f <list>', 'read a list of files, +incdir+, +define+, -y and -v', collect)
     .option('-y <dir>', 'search a folder for modules, each in a file of its name', collect)
@@ -61,9 +67,9 @@ export function withDesignFlags(command: Command): Command {
     .option('-D <name[=value]>', 'define a macro', assignment('1'))
     .option('-P <name=value>', 'set a parameter of the top module', assignment())
     .option('--target <target>', 'ice40 (default), xilinx7, osu018, unit, or MODEL.json')
-    .option('--period <[clock=]ns>', 'the clock period to meet', period)
+    .option('--period <[clock=]ns>', 'the clock period to meet, in ns or as in 100MHz', period)
     .addOption(
-      new Option('--boundary <which>', 'which registers at the ports stay there (default: outputs)').choices(
+      new Option('--boundary <which>', 'which registers at the ports stay there; by default, those of outputs').choices(
         BOUNDARIES,
       ),
     )
@@ -73,7 +79,8 @@ export function withDesignFlags(command: Command): Command {
       collect,
     )
     .option('--project <file>', `the project file (default: the nearest ${PROJECT_FILE_NAME})`)
-    .option('--no-project', 'read no project file');
+    .option('--no-project', 'read no project file')
+    .optionsGroup('Options:');
 }
 
 function settingsFrom(files: string[], flags: DesignFlags): Settings {
@@ -97,38 +104,35 @@ function failOn(diagnostics: Diagnostic[], nameOf: FileNamer): void {
   if (lines.length > 0) throw new InputError([...lines.slice(0, MAX_FAULTS_SHOWN), ...more].join('\n'));
 }
 
-function checkKinds(files: string[], flags: DesignFlags): void {
-  const vhdl = files.find((file) => /\.vhdl?$/i.test(file));
-  if (vhdl) throw new InputError(`${vhdl} is VHDL. Only Verilog and SystemVerilog can be read.`);
-  if (files.includes('')) throw new InputError('A file name is empty.');
-  const folder = files.find(isFolder);
-  if (folder)
-    throw new InputError(`${folder} is a folder. Name its files, or its top file with --workspace ${folder}.`);
-  const missing = [...(flags.workspace ?? []), ...(flags.y ?? [])].find((each) => !isFolder(each));
-  if (missing !== undefined) throw new InputError(`There is no folder ${missing}.`);
+/** The project file for some files: one among them, or else the nearest above the first, or above the working folder. */
+export function projectFileFor(files: string[]): string | undefined {
+  const first = files.find((file) => !isPipe(file));
+  const folder = first === undefined ? process.cwd() : path.dirname(path.resolve(first));
+  return files.find(isProjectFile) ?? findProjectFile(folder, fs.existsSync);
 }
 
 /** The design that files, flags and the nearest project file describe. Throws an `InputError` if one is faulty. */
-export function openDesign(given: string[], flags: DesignFlags): Design {
-  checkKinds(given, flags);
-  const isProjectFile = (file: string): boolean => path.basename(file) === PROJECT_FILE_NAME;
-  const files = given.filter((file) => !isProjectFile(file));
-  const named = flags.project ?? given.find(isProjectFile);
-  const disk = new DiskFiles();
+export function openDesign(fileArguments: string[], flags: DesignFlags): Design {
+  const given = filesNamedBy(fileArguments);
   const all = [...given, ...(flags.f ?? [])];
-  for (const file of named ? [...all, named] : all) disk.require(path.resolve(file));
+  const named = flags.project ?? projectFileFor(all);
+  const projectFile = named ? path.resolve(named) : undefined;
+  const folders = flags.workspace ?? (projectFile ? [path.dirname(projectFile)] : []);
+  const disk = new DiskFiles();
+  for (const pipe of all.filter(isPipe)) disk.setBuffer(pipe, pipedText(pipe));
+  for (const file of projectFile ? [...all, projectFile] : all) disk.require(path.resolve(file));
+  const missing = [...folders, ...(flags.y ?? [])].find((each) => !isFolder(each));
+  if (missing !== undefined) throw new InputError(`There is no folder '${missing}'.`);
 
-  const above = all.length > 0 ? path.dirname(path.resolve(all[0])) : process.cwd();
-  const projectFile = named === undefined ? { above } : named ? path.resolve(named) : undefined;
+  const files = given.filter((file) => !isProjectFile(file));
   const request = { settings: settingsFrom(files, flags), projectFile, seeksTop: true, base: process.cwd() };
   const index = new WorkspaceIndex();
-  const { options, file: projectPath, diagnostics } = openProject(request, { index, files: disk });
+  const { options, diagnostics } = openProject(request, { index, files: disk });
   failOn(diagnostics, namerFor(all));
   if (options.files.length === 0)
     throw new InputError(`Name a Verilog file or a list (-f), or set "files" in a ${PROJECT_FILE_NAME}.`);
   for (const file of [...options.files, ...(options.constraintFiles ?? [])]) disk.require(file);
-  for (const folder of flags.workspace ?? (projectPath ? [path.dirname(projectPath)] : []))
-    indexFolder(path.resolve(folder), index);
+  for (const folder of folders) indexFolder(path.resolve(folder), index);
   return Design.open(options, disk, index);
 }
 

@@ -5,12 +5,14 @@ import { timeText } from '../analysis/figures';
 import { failedClocksOf, readingDiagnosticsOf } from '../analysis/findings';
 import type { ModuleAnalysis } from '../analysis/moduleAnalysis';
 import { reportDiagnostic, type FileNamer } from '../analysis/report';
+import { InputError } from '../project/files';
 import { replaceTexts } from '../project/writing';
 import type { EditRequest, Move, Outcome, Proposal } from '../protocol/edits';
 import { groupBy } from '../support/collections';
 import { listed } from '../support/wording';
 import { checkClockNames, FILES_HELP, namerFor, openTop, withDesignFlags, type DesignFlags } from './designOptions';
 import { diffOf, printDiffs } from './diff';
+import { isPipe } from './fileArguments';
 import { diagnosticLines } from './reportText';
 import { EXIT, harmless, print, printJson, showProgress, styled, table, withProgress, wrapped } from './terminal';
 
@@ -81,6 +83,8 @@ function missLines(module: ModuleAnalysis): string[] {
 
 function edit(files: string[], flags: EditFlags, request: EditRequest): number {
   const nameOf = namerFor(files);
+  const pipe = files.find(isPipe);
+  if (pipe) throw new InputError(`${pipe} is a pipe, and an edit needs a file.`);
   const top = openTop(files, flags);
   const found = [...readingDiagnosticsOf(top), ...unmatchedConstraintsOf(top)];
   const diagnostics = found.map((each) => reportDiagnostic(each, nameOf));
@@ -91,6 +95,9 @@ function edit(files: string[], flags: EditFlags, request: EditRequest): number {
     return EXIT.usage;
   }
   checkClockNames(top, flags);
+  const hasPeriod = (): boolean => top.timing().clocks.some((clock) => top.requiredPs(clock) !== undefined);
+  if (request.kind === 'pipeline' && request.stages === undefined && !hasPeriod())
+    throw new InputError('Give --stages, or a --period to meet.');
 
   showProgress(`Finding and checking an edit of ${top.name}`);
   const outcome = propose(top, request);

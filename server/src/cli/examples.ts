@@ -1,12 +1,10 @@
-import type { Command } from 'commander';
-import { table } from './terminal';
-
-/** Each command's arguments, and what they do. The first of each also stands in the general help. */
-const EXAMPLES: Record<string, [args: string, effect: string][]> = {
+/** Each command's arguments, and what they do. */
+export const EXAMPLES: Record<string, [args: string, effect: string][]> = {
   report: [
     ['fir.v', 'the period, and what limits it'],
     ['--period 10 -f design.f', 'fail unless the design meets 100 MHz'],
     ['--top soc rtl/*.sv board.xdc', "hold it to the board's clocks"],
+    ['--workspace . rtl/soc.sv', 'find the other modules, as the editor does'],
     ['--format sarif > timing.sarif', 'the project of hdl-retime.json, for code review'],
   ],
   retime: [
@@ -20,9 +18,13 @@ const EXAMPLES: Record<string, [args: string, effect: string][]> = {
   ],
   cslow: [['--factor 2 iir.v', 'run two streams through one faster loop']],
   unfold: [['--factor 8 crc.v', 'add a module that takes 8 samples a cycle']],
+  systolic: [['queue.v', 'make an array of cells systolic']],
   flatten: [['crc.v', 'turn a chain of XORs into balanced trees']],
   precompute: [['counter.v', "keep a loop's comparison in a register"]],
-  check: [['--old fir.v --new edited.v', 'prove that an edit changes no output']],
+  check: [
+    ['--old fir.v --new edited.v', 'prove that an edit changes no output'],
+    ['--old <(git show HEAD:./fir.v) --new fir.v', 'the same, against the last commit'],
+  ],
   measure: [
     ['fir.v', 'the real period, from Yosys and nextpnr'],
     ['--retime --seeds 3 fir.v', 'the same, before and after retiming'],
@@ -30,23 +32,3 @@ const EXAMPLES: Record<string, [args: string, effect: string][]> = {
   calibrate: [['--liberty cells.lib -o cells.json', 'make a target for your own cell library']],
   lsp: [['--stdio', 'serve any editor']],
 };
-
-const EXIT_STATUSES = `
-Exit status: 0 done; 1 a period is missed, the designs differ or an edit is
-refused; 2 wrong usage or unreadable input; 3 undecided; 70 an internal error.`;
-
-function examplesText(examples: string[][]): string {
-  const rows = examples.map(([name, args, effect]) => [`  hdl-retime ${name} ${args}`, ` ${effect}`]);
-  return ['', 'Examples:', ...table(rows)].join('\n');
-}
-
-/** Call this once the program has its commands. */
-export function addExamples(program: Command): void {
-  const firsts = program.commands.flatMap((command) => {
-    const examples = (EXAMPLES[command.name()] ?? []).map((example) => [command.name(), ...example]);
-    if (examples.length > 0) command.addHelpText('after', examplesText(examples));
-    command.showHelpAfterError(`Run 'hdl-retime ${command.name()} --help' for usage.`);
-    return examples.slice(0, 1);
-  });
-  program.addHelpText('after', `${examplesText(firsts)}\n${EXIT_STATUSES}`);
-}

@@ -1,10 +1,11 @@
 import { Command, CommanderError } from 'commander';
 import path from 'node:path';
 import manifest from '../../../package.json';
+import { kindOf } from '../project/fileKinds';
 import { InputError, reasonOf } from '../project/files';
 import { addCheck } from './check';
 import { addCalibrate } from './calibrate';
-import { addExamples } from './examples';
+import { layOutHelp } from './help';
 import { addLoopCommands } from './loops';
 import { addLsp } from './lsp';
 import { addMeasure } from './measure';
@@ -49,8 +50,10 @@ async function main(): Promise<void> {
   addCheck(program);
   addMeasure(program);
   addCalibrate(program);
-  addExamples(program);
   addLsp(program);
+  layOutHelp(program);
+  const [first = ''] = process.argv.slice(2);
+  if (kindOf(first)) throw new InputError(`A command has to come first, as in 'hdl-retime report ${first}'.`);
   await program.parseAsync();
 }
 

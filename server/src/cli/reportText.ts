@@ -107,11 +107,12 @@ function withRepeatsJoined(steps: PathStep[]): PathStep[] {
   const runs: PathStep[][] = [];
   steps.forEach((step, index) => {
     const last = index > 1 && index < steps.length - 1 ? steps[index - 1] : undefined;
-    if (last?.name === step.name && last.line === step.line) runs[runs.length - 1].push(step);
+    if (last?.name === step.name && last.file === step.file) runs[runs.length - 1].push(step);
     else runs.push([step]);
   });
   return runs.map((run) => ({
-    ...run[run.length - 1],
+    ...run[0],
+    arrival: run[run.length - 1].arrival,
     name: run[0].name + (run.length > 1 ? `  (${run.length} times)` : ''),
   }));
 }
@@ -122,9 +123,10 @@ function pathLines(criticalPath: PathStep[], target: Target): string[] {
     files.some(({ length }) => length > MAX_FILE_NAME) &&
     new Set(files.map((file) => path.basename(file))).size === files.length;
   const rows = withResultsJoined(withRepeatsJoined(criticalPath)).map(({ arrival, name, file, line }, index, steps) => {
-    const added = arrival - (steps[index - 1]?.arrival ?? arrival);
     const digits = (ns: number): string => (target.textbook ? timeDigits(ps(ns), target) : ns.toFixed(1));
-    const step = Number(digits(added)) > 0 ? `+${digits(added)}` : '';
+    // Of the figures as they are shown, so that the column adds up.
+    const added = Number(digits(arrival)) - Number(digits(steps[index - 1]?.arrival ?? arrival));
+    const step = added > 0 ? `+${digits(added)}` : '';
     return [digits(arrival), step, name, `${isTerse ? path.basename(file) : file}:${line}`];
   });
   if (rows.length > MAX_STEPS_SHOWN) {
@@ -187,7 +189,7 @@ function topLines(module: ModuleReport, constraints: string[], top: ModuleAnalys
           `These figures leave out the paths through ${listed(blackBoxes)}. Add ${blackBoxes.length === 1 ? 'its file' : 'their files'}, or search a folder with --workspace.`,
         ]
       : []),
-    ...(module.clocks.some((clock) => gains(clock, target) && clock.period > (clock.required ?? 0))
+    ...(!module.forecast && module.clocks.some((clock) => gains(clock, target) && clock.period > (clock.required ?? 0))
       ? ["'hdl-retime retime' with the same arguments looks for the edit."]
       : []),
   ];

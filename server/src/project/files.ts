@@ -22,14 +22,24 @@ export function reasonOf(error: unknown): string {
   return REASONS[code] ?? (error instanceof Error ? error.message : String(error));
 }
 
+function checkSize(bytes: number): void {
+  if (bytes > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES >> 20} MB`);
+}
+
+/** Throws the reason where the bytes are not a text that can be read. */
+export function textFrom(bytes: Buffer): string {
+  checkSize(bytes.length);
+  const { text } = decode(bytes);
+  if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or a legacy code page');
+  return text;
+}
+
 export function readText(file: string): string {
   try {
     const stats = fs.statSync(file);
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not an ordinary file');
-    if (stats.size > MAX_FILE_BYTES) throw new Error(`it is larger than ${MAX_FILE_BYTES >> 20} MB`);
-    const { text } = decode(fs.readFileSync(file));
-    if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or a legacy code page');
-    return text;
+    checkSize(stats.size);
+    return textFrom(fs.readFileSync(file));
   } catch (error) {
     throw new InputError(`Cannot read ${file}: ${reasonOf(error)}.`);
   }

@@ -21,8 +21,6 @@ export interface Workspace {
 
 export interface Project {
   options: DesignOptions;
-  /** The project file that was read. */
-  file: string | undefined;
   /** Faults in the project file and in lists. Those in constraint files come with a module's reading diagnostics. */
   diagnostics: Diagnostic[];
   /** Whether a file that was changed, made or deleted can change the options or the constraints. */
@@ -91,7 +89,8 @@ export function openProject(request: ProjectRequest, workspace: Omit<Workspace, 
   const { settings, projectFile, projectLists, seeksTop, base } = request;
   const { index, files } = workspace;
   const reading = new Reading(files, index);
-  const projectPath = typeof projectFile === 'object' ? findProjectFile(projectFile.above, reading) : projectFile;
+  const projectPath =
+    typeof projectFile === 'object' ? findProjectFile(projectFile.above, (file) => reading.exists(file)) : projectFile;
   const source = projectPath === undefined ? undefined : readDescription(projectPath, reading);
   const described = source ? withLists(readProjectFile(source, reading), path.dirname(source.path), reading) : {};
   const project = overlaid(withLists({ fileLists: projectLists }, base, reading), described);
@@ -127,7 +126,7 @@ export function openProject(request: ProjectRequest, workspace: Omit<Workspace, 
     // A constraint file may read a script.
     /\.tcl$/i.test(file) ||
     (listsFolders && kindOf(file) === 'hdl');
-  return { options, file: source?.path, diagnostics: reading.diagnostics, isAffectedBy };
+  return { options, diagnostics: reading.diagnostics, isAffectedBy };
 }
 
 /** The design that a source file belongs to. `settings` holds only what the user has set, with paths as typed. */

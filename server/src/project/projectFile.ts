@@ -10,10 +10,10 @@ import { overlaid, resolved, resolvedTarget, sortedByKind, type Reading } from '
 export const FORMAT_VERSION = 1;
 
 /** The nearest in `folder` or above it. */
-export function findProjectFile(folder: string, reading: Reading): string | undefined {
+export function findProjectFile(folder: string, exists: (file: string) => boolean): string | undefined {
   const file = path.join(folder, PROJECT_FILE_NAME);
-  if (reading.exists(file)) return file;
-  return path.dirname(folder) === folder ? undefined : findProjectFile(path.dirname(folder), reading);
+  if (exists(file)) return file;
+  return path.dirname(folder) === folder ? undefined : findProjectFile(path.dirname(folder), exists);
 }
 
 const nameOf = ({ name }: MemberNode): string => (name.type === 'String' ? name.value : name.name);

@@ -8,6 +8,14 @@ import type { Files } from './files';
 import type { Periods, Settings } from './options';
 import type { WorkspaceIndex } from './workspaceIndex';
 
+/** In the order of their names. */
+export function filesMatching(pattern: string, folder: string): string[] {
+  const options = { cwd: folder, expandDirectories: false, ignore: ['**/node_modules'] };
+  return globSync(pattern.replaceAll('\\', '/'), options)
+    .sort()
+    .map((each) => path.resolve(folder, each));
+}
+
 /** The state of reading one project's description. */
 export class Reading {
   readonly diagnostics: Diagnostic[] = [];
@@ -39,13 +47,9 @@ export class Reading {
     if (file !== undefined) return [file];
     if (!/[*?{]/.test(written)) return this.fault(span, `Cannot find '${written}'.`) ?? [];
     this.listsFolders = true;
-    for (const cwd of folders) {
-      const found = globSync(written.replaceAll('\\', '/'), {
-        cwd,
-        expandDirectories: false,
-        ignore: ['**/node_modules'],
-      });
-      if (found.length > 0) return found.sort().map((each) => path.resolve(cwd, each));
+    for (const folder of folders) {
+      const found = filesMatching(written, folder);
+      if (found.length > 0) return found;
     }
     return this.fault(span, `No file matches '${written}'.`) ?? [];
   }

@@ -110,7 +110,13 @@ describe('with no set-up', () => {
     const { modules, diagnostics } = opened(files).report();
     expect(modules[0].registerBits).toBe(5);
     expect(diagnostics).toMatchObject([{ code: 'ambiguous', severity: 'info', file: 'b/top.v' }]);
-    expect(diagnostics[0].message).toContain(`taken from ${path.join('ip', 'leaf.v')}, the nearest`);
+    expect(diagnostics[0].message).toContain(`taken from ${path.join('b', 'ip', 'leaf.v')}, the nearest`);
+  });
+
+  test("prefers a definition whose ports fit, then one in a folder that is named like the user's", () => {
+    const bitsWith = (files) => opened({ 'demo/xc7/top.v': top(), ...files }).report().modules[0].registerBits;
+    expect(bitsWith({ 'demo/leaf.v': 'module leaf (input x); endmodule', 'lib/leaf.v': leaf(3) })).toBe(3);
+    expect(bitsWith({ 'lib/ice40/leaf.v': leaf(2), 'lib/xc7/leaf.v': leaf(4) })).toBe(4);
   });
 
   test('a definition that the project lists wins, with no note', () => {

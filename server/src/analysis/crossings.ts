@@ -45,3 +45,10 @@ export function crossingsOf({ circuit, domains }: Timing): Crossing[] {
     return { from, to, senders: [...cone].filter(isSource).sort((a, b) => a.id - b.id), receivers: [...receivers] };
   });
 }
+
+/** The same, with one entry for each receiver and the clocks by name. */
+export function receptionsOf(timing: Timing): { register: Node; from: string; to: string }[] {
+  return crossingsOf(timing).flatMap(({ from, to, receivers }) =>
+    receivers.map((register) => ({ register, from: from.name, to: to.name })),
+  );
+}

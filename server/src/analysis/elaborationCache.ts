@@ -26,9 +26,10 @@ export function elaborateOnce(unit: Unit, library: Library, parameters: Paramete
   const asked = new Map<string, Entry['lookups'][number]>();
   const recorded: Library = {
     sharedItems: () => shared,
-    findUnit(name, from) {
-      const answer = library.findUnit(name, from);
-      asked.set(`unit ${name} ${from.path}`, (later) => later.findUnit(name, from) === answer);
+    findUnit(name, from, fits) {
+      const answer = library.findUnit(name, from, fits);
+      const key = `unit ${name} ${from.path} ${answer?.span.file.path}`;
+      asked.set(key, (later) => later.findUnit(name, from, fits) === answer);
       return answer;
     },
     findData(name, from) {

@@ -52,6 +52,12 @@ export function slowPathsOf(module: ModuleAnalysis): SlowPath[] {
   });
 }
 
+function commonFolder([first, ...others]: string[]): string {
+  const folder = path.dirname(first);
+  const holdsAll = folder === first || others.every((file) => file.startsWith(path.join(folder, path.sep)));
+  return holdsAll ? folder : commonFolder([folder, ...others]);
+}
+
 /** Says which definition was taken, where the choice was ours and not the user's. */
 function ambiguitiesIn(module: ModuleAnalysis): Diagnostic[] {
   const { sources } = module.design;
@@ -68,10 +74,11 @@ function ambiguitiesIn(module: ModuleAnalysis): Diagnostic[] {
         !isListed);
     const rivals = sources.index.find('defines', name, span.file.path).filter(isRival);
     if (rivals.length === 0) return [];
-    const shown = (file: string): string => path.relative(path.dirname(span.file.path), file);
+    const around = commonFolder([span.file.path, own, ...rivals]);
+    const shown = (file: string): string => path.relative(around, file);
     const message =
-      `'${name}' is taken from ${shown(own)}, the ${isListed ? 'first listed' : 'nearest'} of its definitions. ` +
-      `It is also in ${listed(rivals.map(shown), 3)}.`;
+      `'${name}' is taken from ${shown(own)}, the ${isListed ? 'first that is listed' : 'nearest that fits'}. ` +
+      `It is also defined in ${listed(rivals.map(shown), 3)}.`;
     return [{ code: 'ambiguous', span, message, related: [{ span: unit.name.span, message: 'This one is used.' }] }];
   });
 }

@@ -1,5 +1,6 @@
 import type { Library } from '../elaborate/context';
 import { elaborate } from '../elaborate/elaborate';
+import { unitFor } from '../elaborate/instances';
 import { overridableParameters } from '../elaborate/modules';
 import { isTestBench as drivesSimulation } from '../elaborate/simulation';
 import { ANY_INDEX } from '../project/constraints/names';
@@ -143,8 +144,8 @@ export class Hierarchy {
     return this.sources.listed.flatMap(({ units }) => units.filter(({ kind }) => kind === 'module'));
   }
 
-  childOf({ item }: Link): Unit | undefined {
-    return this.sources.findUnit(item.module.name, item.span.file);
+  childOf({ item, instance }: Link): Unit | undefined {
+    return unitFor(item, instance, this.sources);
   }
 
   childrenOf(unit: Unit): Unit[] {

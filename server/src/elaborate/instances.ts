@@ -8,7 +8,7 @@ import { Repetition } from './budget';
 import { elaborateCell, isVendorCell } from './cells/cells';
 import { applyDefaults, connectionsOf, connectPort, portNamed } from './connections';
 import { constantFor } from './constants';
-import { attempt, step, type Context } from './context';
+import { attempt, step, type Context, type Library } from './context';
 import { boundsOf } from './dataTypes';
 import type { Override } from './declarations';
 import { takeDefparams, type Setting } from './defparams';
@@ -45,6 +45,14 @@ function isStub({ items, portDeclarations, ports, kind }: Unit, syntax: Instance
   return ports.length === 0 ? syntax.connections.length > 0 : signals.some(({ direction }) => direction === 'output');
 }
 
+/** Of several definitions, the nearest that has the ports which the instance connects. */
+export function unitFor(item: Instantiation, { connections }: InstanceSyntax, library: Library): Unit | undefined {
+  const fits = (candidate: Unit): boolean =>
+    connections.length <= candidate.ports.length &&
+    connections.every((each) => !each.name || portNamed(candidate, each.name.name));
+  return library.findUnit(item.module.name, item.span.file, fits);
+}
+
 function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: Context): Body {
   const { design, scope } = context;
   const name = syntax.name?.name ?? item.module.name;
@@ -53,10 +61,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
     ...item.parameters.map((connection) => ({ connection, context })),
     ...takeDefparams(context.instance.path + scope.prefix + name + suffix, design),
   ];
-  const fits = (candidate: Unit): boolean =>
-    syntax.connections.length <= candidate.ports.length &&
-    syntax.connections.every((each) => !each.name || portNamed(candidate, each.name.name));
-  const unit = design.library.findUnit(item.module.name, item.span.file, fits);
+  const unit = unitFor(item, syntax, design.library);
   const box = (given: Setting[]): void =>
     blackBox(scope.prefix + name, syntax, item.module.name, terminalsOf(unit, syntax), given, context);
   const guarded = (work: () => void): boolean => attempt(context, syntax.span, work);

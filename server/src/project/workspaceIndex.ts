@@ -2,7 +2,7 @@ import { readdirSync, type Dirent } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { checkCancelled } from '../support/cancellation';
-import { entryOf } from '../support/collections';
+import { entryOf, sumOf } from '../support/collections';
 import { decode } from './encoding';
 import { INDEXED_FILE, kindOf } from './fileKinds';
 import { MAX_FILE_BYTES, textIfReadable } from './files';
@@ -104,13 +104,14 @@ export class WorkspaceIndex {
   }
 }
 
-/** Going up a folder counts for more than going down one. */
+/** Going up a folder counts for more than going down one, and `lib/xc7` is nearer to `demo/xc7` than `lib/ice40` is. */
 export function distance(from: string, to: string): number {
   if (from === to) return -1;
   const [start, end] = [from, to].map((file) => file.split(path.sep).slice(0, -1));
   let shared = 0;
   while (shared < start.length && start[shared] === end[shared]) shared++;
-  return 100 * (start.length - shared) + end.length - shared;
+  const own = start.slice(shared);
+  return 100 * own.length + sumOf(end.slice(shared), (folder) => (own.includes(folder) ? 0.5 : 1));
 }
 
 /** A search of a folder, shallowest first. It yields each folder to look at, and is given what is there. */

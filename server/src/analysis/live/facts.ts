@@ -6,7 +6,7 @@ import { counted, quoted } from '../../support/wording';
 import { timeText } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
-import { crossingsOf } from './crossings';
+import { receptionsOf } from '../crossings';
 import type { Passage, PathViews } from './pathViews';
 import type { Facts, NodeFacts } from './views';
 
@@ -72,7 +72,7 @@ function againstOf({ clock }: Passage, module: ModuleAnalysis): string {
 export function factsOf(nodes: Iterable<Node>, module: ModuleAnalysis, views: PathViews): Facts {
   const { target } = module.design;
   const facts: Facts = { byNode: new Map(), paths: [] };
-  const crossings = groupBy(crossingsOf(module.timing()), ({ register }) => register);
+  const crossings = groupBy(receptionsOf(module.timing()), ({ register }) => register);
   const described = new Map<Node, { path: number; passage: Passage }>();
   const pathAt = (passage: Passage): number => {
     const known = described.get(passage.node);

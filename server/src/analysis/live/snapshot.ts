@@ -6,10 +6,11 @@ import { groupBy } from '../../support/collections';
 import { contains, SourceFile } from '../../support/source';
 import type { Target } from '../../timing/target';
 import { frequencyText, placeOf, timeText } from '../figures';
+import { unitFor } from '../../elaborate/instances';
 import { instantiationsIn } from '../hierarchy';
 import { limitOf } from '../limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
-import { crossingsOf } from './crossings';
+import { receptionsOf } from '../crossings';
 import { factsOf } from './facts';
 import { viewOfInstance, type Instance } from './instances';
 import { PathViews } from './pathViews';
@@ -54,7 +55,7 @@ function summaryOf(chosen: Instance, all: Instance[], paths: PathViews): ModuleS
     registerBits: registerBits(module.circuit),
     instance: viewOfInstance(chosen),
     instances: all.map(viewOfInstance),
-    crossings: crossingsOf(module.timing()).map(({ register, from, to }) => ({ ...linkTo(register), from, to })),
+    crossings: receptionsOf(module.timing()).map(({ register, from, to }) => ({ ...linkTo(register), from, to })),
     pinned: [...module.pins()].flatMap(([node, reason]) => (node.op === 'register' ? { ...linkTo(node), reason } : [])),
     gaps: [...new Set([...module.faults(), ...blackBoxes])].map(({ message, span }) => ({
       name: message,
@@ -64,8 +65,9 @@ function summaryOf(chosen: Instance, all: Instance[], paths: PathViews): ModuleS
 }
 
 function definitionsIn({ unit, design: { sources } }: ModuleAnalysis): Definition[] {
-  return instantiationsIn(unit).flatMap(({ module: { name, span } }) => {
-    const taken = contains(unit.span, span) ? sources.findUnit(name, span.file) : undefined;
+  return instantiationsIn(unit).flatMap((item) => {
+    const { name, span } = item.module;
+    const taken = contains(unit.span, span) ? unitFor(item, item.instances[0], sources) : undefined;
     if (!taken) return [];
     const others = sources.index
       .find('defines', name, span.file.path)

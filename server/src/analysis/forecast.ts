@@ -14,8 +14,9 @@ import { overheadPs } from '../timing/target';
 import { controlsOf } from '../transform/stages/controls';
 import { resetGuardsOf } from '../transform/stages/resetless';
 import { cellLoopsIn } from '../transform/stages/cellArrays';
-import { isRefusal } from './editing/draft';
+import { isRefusal, type Draft } from './editing/draft';
 import { variableOf } from './editing/droppingReset';
+import { forecastFlattening } from './editing/flattening';
 import { pipelineControlsOf } from './editing/pipelining';
 import { forecastPrecomputation } from './editing/precomputing';
 import { cellCount, planSystolic } from './editing/skewing';
@@ -48,7 +49,7 @@ class Forecaster {
     return [
       this.retiming(),
       ...this.releases(),
-      ...this.precomputation(),
+      ...this.shorterLoops(),
       ...this.unless('', () => this.droppedReset()),
       ...this.unless('Pipelining', () => this.stages()),
       ...this.unless('C-slow', () => this.slowDowns()),
@@ -90,10 +91,18 @@ class Forecaster {
     };
   }
 
-  private precomputation(): Row[] {
-    const after = this.module.loops().some(Boolean) ? forecastPrecomputation(this.module)?.after : undefined;
-    const reach = after && { periodPs: after.timing().periodPs, registerBits: () => registerBits(after.circuit) };
-    return reach && this.beats(reach.periodPs) ? [{ title: 'Precompute', request: { kind: 'precompute' }, reach }] : [];
+  private shorterLoops(): Row[] {
+    const { module } = this;
+    const rowOf = (title: string, request: EditRequest, draft: Draft | undefined): Row[] => {
+      if (!draft || !this.beats(draft.after.timing().periodPs)) return [];
+      const { timing, circuit } = draft.after;
+      return [{ title, request, reach: { periodPs: timing().periodPs, registerBits: () => registerBits(circuit) } }];
+    };
+    const hasLoop = module.loops().some(Boolean);
+    return [
+      ...rowOf('Precompute', { kind: 'precompute' }, hasLoop ? forecastPrecomputation(module) : undefined),
+      ...rowOf('Flatten XOR logic', { kind: 'flatten' }, forecastFlattening(module)),
+    ];
   }
 
   private releases(): Row[] {

@@ -9,7 +9,7 @@ function commandFor(request: EditRequest): string {
   const whole = 'split' in request && request.split === false ? ' --no-split' : '';
   if (request.kind === 'pipeline') return `pipeline --stages ${request.stages}${whole}`;
   if (request.kind === 'cslow') return `cslow --factor ${request.factor}${whole}`;
-  return request.kind === 'retime' || request.kind === 'systolic' ? request.kind : 'in the editor';
+  return ['retime', 'systolic', 'precompute', 'flatten'].includes(request.kind) ? request.kind : 'in the editor';
 }
 
 export function forecastLines({ rows, ruledOut }: Forecast, target: ModuleAnalysis['design']['target']): string[] {

@@ -12,8 +12,11 @@ import { findFault } from './checking';
 import { followedBy, gainText, isRefusal, needless, proposalOf, refusal, type Draft } from './draft';
 import { finish } from './finishing';
 import { fixedNotes, followsRule, unproved, unreadable, xorChangeText } from './proving';
+import { isXor, mayHoldXors, slowNodesOf } from './slowLogic';
 import { draftOfEdits, withoutDeadCode } from './tidying';
-import { mayHoldXors } from './unfolding';
+
+/** The algebra looks at every bit of a circuit, which is too slow to do unasked for a larger one. */
+const MAX_NODES_FORECAST = 4000;
 
 export interface FlattenRequest {
   /** Only the XOR logic that this is part of. */
@@ -86,7 +89,7 @@ export function flattenXors(module: ModuleAnalysis, request: FlattenRequest): Ou
   if (isRefusal(flattening)) return flattening;
   const { draft, before, written } = flattening;
   if (!('share' in written)) {
-    const fault = findFault(draft, followsRule({ kind: 'same' }));
+    const fault = findFault(draft);
     return fault
       ? unproved(fault)
       : finish(draft, `Flatten XOR logic: ${xorChangeText(before, written.after)}, ${gainText(draft)}`);
@@ -110,22 +113,12 @@ export function flattenXors(module: ModuleAnalysis, request: FlattenRequest): Ou
   };
 }
 
-export interface FlattenForecast {
-  before: XorFigures;
-  after: XorFigures;
-  /** The inputs' share can be pipelined out of the loop. */
-  hasInputShare: boolean;
-}
-
-/** What flattening would give, without writing anything; undefined where it would gain nothing. */
-export function forecastFlattening(module: ModuleAnalysis): FlattenForecast | undefined {
-  const logic = mayHoldXors(module) ? logicAt(module, undefined).filter(gainsByFlattening) : [];
-  if (logic.length === 0) return undefined;
-  return {
-    before: totalOf(logic.map(({ before }) => before)),
-    after: totalOf(logic.map(({ after }) => after)),
-    hasInputShare: logic.some(hasInputShare),
-  };
+/** What `flattenXors` would give where XORs are on the longest path: written and timed, but not yet proved. */
+export function forecastFlattening(module: ModuleAnalysis): Draft | undefined {
+  const isSmall = module.circuit.nodes.length <= MAX_NODES_FORECAST;
+  const isWorthTrying = isSmall && module.faults().length === 0 && slowNodesOf(module).some(isXor);
+  const flattening = isWorthTrying ? draftFlattening(module, {}) : undefined;
+  return flattening && !isRefusal(flattening) ? flattening.draft : undefined;
 }
 
 export function flattenOffers(module: ModuleAnalysis, node: Node): Offer[] {

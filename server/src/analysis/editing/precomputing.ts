@@ -1,17 +1,22 @@
-import { fullName, isSource, type Node } from '../../circuit/circuit';
+import { fullName, type Node } from '../../circuit/circuit';
+import { findPins, type Pins } from '../../moves/pins';
 import type { Offer, Outcome, Refusal } from '../../protocol/edits';
 import { entryOf, largest, sumOf } from '../../support/collections';
+import { stronglyConnected } from '../../support/components';
 import { contains, textOf } from '../../support/source';
 import { abridged, listed, quoted } from '../../support/wording';
+import { coneOf } from '../../transform/linear/coneText';
 import { findCandidates, likenessOf, type Candidate } from '../../transform/precompute/candidates';
 import { precompute } from '../../transform/precompute/precompute';
 import { attempted, Unwritable } from '../../transform/writing/unwritable';
 import type { ModuleAnalysis } from '../moduleAnalysis';
+import { referencesInto } from '../references';
 import { findFault, slowedClock } from './checking';
-import { slowestUse, throughPs } from './delays';
-import { emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from './draft';
+import { slowestUse } from './delays';
+import { bitsAddedBy, emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from './draft';
 import { finish } from './finishing';
-import { followsRule, unproved, unreadable } from './proving';
+import { unproved, unreadable } from './proving';
+import { lengthAt, slowNodesOf } from './slowLogic';
 import { draftOfEdits, withoutDeadCode } from './tidying';
 
 const MAX_REGISTERS = 6;
@@ -19,6 +24,10 @@ const MAX_REGISTERS = 6;
 const TRIES_PER_ROUND = 4;
 /** Paths nearly as long as the longest may be what is left after it, so a few rounds may pass with no gain. */
 const MAX_IDLE_ROUNDS = 2;
+const MOST_PRESSURE_LEFT = 0.9;
+const PINNED_BY_A_READER = /^it (holds the read address|feeds|drives a tristate)/;
+const NO_GAIN_NOTE =
+  'The estimated period hardly changes, as another path is about as long. Only place and route can tell what this gains.';
 
 /** A function of the state in `module`, with the longest path through it in the top module. */
 interface Choice {
@@ -29,15 +38,11 @@ interface Choice {
 
 const codeOf = ({ syntax }: Candidate): string => `\`${abridged(textOf(syntax.span))}\``;
 
-const lengthAt = (module: ModuleAnalysis, node: Node): number =>
-  Math.max(...module.timing().clocks.map((clock) => throughPs(clock, node)));
-
 const candidatesOf = (module: ModuleAnalysis): Candidate[] => findCandidates(module.elaboration(), module.text());
 
 /** The functions of the state on the longest paths of `top` and of all below it: comparisons first. */
 function choicesIn(top: ModuleAnalysis): Choice[] {
-  const floorPs = top.timing().periodPs * (1 - top.design.target.noise);
-  const slow = top.circuit.nodes.filter((node) => !isSource(node) && lengthAt(top, node) >= floorPs);
+  const slow = slowNodesOf(top);
   const names = new Set(slow.map(({ site }) => site.instance.module));
   const units = new Set(top.elaboration().instances.flatMap(({ unit }) => (names.has(unit.name.name) ? unit : [])));
   const choices = [...units].flatMap((unit) => {
@@ -57,16 +62,34 @@ function choicesIn(top: ModuleAnalysis): Choice[] {
   const rank = ({ candidate: { node } }: Choice): number =>
     node.width > 1 ? 2 : node.inputs.some(({ width }) => width > 1) ? 0 : 1;
   return choices
-    .filter((choice, at) => !isRepeat(choice, at) && isOnLoop(choice.candidate))
+    .filter((choice, at) => !isRepeat(choice, at) && servesLoop(choice.candidate, choice.module))
     .sort((a, b) => rank(a) - rank(b) || b.lengthPs - a.lengthPs);
 }
 
-/** Retiming sees to logic that is on no loop; only flags are cheap enough to be worth having there as well. */
-function isOnLoop({ node }: Candidate): boolean {
+/** Retiming sees to logic that feeds no loop; only flags are cheap enough to be worth having there as well. */
+function servesLoop({ node }: Candidate, { circuit }: ModuleAnalysis): boolean {
   if (node.width === 1) return true;
-  const reached = new Set(node.inputs);
-  for (const each of reached) for (const input of each.inputs) reached.add(input);
-  return reached.has(node);
+  const looped = stronglyConnected(circuit.nodes, ({ inputs }) => inputs).filter((group) => group.length > 1);
+  return coneOf(looped.flat()).has(node);
+}
+
+const firmPins = new WeakMap<ModuleAnalysis, Pins>();
+
+/**
+ * A second register beside a synchroniser, or beside one that a constraint or a test bench reaches, could come to
+ * differ from it. What only reads a register is no obstacle, since the register stays.
+ */
+function pinInTheWay(top: ModuleAnalysis, module: ModuleAnalysis, { registers }: Candidate): string | undefined {
+  const names = new Set(registers.map(({ name }) => name));
+  const references = referencesInto(module.unit, module.design);
+  const reached = [...names].find((name) => references.has(name));
+  if (reached) return `'${reached}' is named from outside the module`;
+  for (const each of new Set([module, top]))
+    for (const [node, reason] of entryOf(firmPins, each, () => findPins(each.timing(), each.demands().pins))) {
+      const isOurs = node.op === 'register' && node.site.instance.module === module.name && names.has(node.name ?? '');
+      if (isOurs && !PINNED_BY_A_READER.test(reason)) return `'${fullName(node)}' is pinned, as ${reason}`;
+    }
+  return undefined;
 }
 
 /** The edit for one expression, not yet checked. */
@@ -76,12 +99,8 @@ export function draftPrecomputation(
   candidate: Candidate,
 ): Draft | Refusal {
   const cannot = (why: string): Refusal => refusal(`${codeOf(candidate)} cannot be precomputed: ${why}.`);
-  // A second register beside a synchroniser, or beside one that a tool must find, could come to differ from it.
-  const names = new Set(candidate.registers.map(({ name }) => name));
-  for (const each of new Set([module, top]))
-    for (const [node, reason] of each.pins())
-      if (node.op === 'register' && node.site.instance.module === module.name && names.has(node.name ?? ''))
-        return cannot(`'${fullName(node)}' is pinned, as ${reason}`);
+  const obstacle = pinInTheWay(top, module, candidate);
+  if (obstacle) return cannot(obstacle);
   const { asic } = top.design.target;
   const written = attempted(() => precompute(candidate, module.elaboration(), module.text(), !asic));
   if (written instanceof Unwritable) return cannot(written.message);
@@ -108,15 +127,26 @@ function pressureOf(module: ModuleAnalysis, scalePs: number): number {
 
 const periodOf = ({ after }: Draft): number => after.timing().periodPs;
 
-const searches = new WeakMap<ModuleAnalysis, { steps: Draft[]; refusals: Refusal[] }>();
+const gains = (draft: Draft): boolean =>
+  periodOf(draft) < draft.before.timing().periodPs * (1 - draft.before.design.target.noise);
+
+interface Search {
+  steps: Draft[];
+  /** A flag that shortens one of the longest paths, whether or not another is left that is as long. */
+  relief?: Draft;
+  refusals: Refusal[];
+}
+
+const searches = new WeakMap<ModuleAnalysis, Search>();
 
 /** Unchecked edits, each after the one before, as far as they shorten the period by more than the estimate's error. */
-function search(top: ModuleAnalysis): { steps: Draft[]; refusals: Refusal[] } {
+function search(top: ModuleAnalysis): Search {
   return entryOf(searches, top, () => {
     const { periodPs } = top.timing();
     const { noise } = top.design.target;
     const [steps, refusals]: [Draft[], Refusal[]] = [[], []];
     let worthwhile = 0;
+    let relief: Draft | undefined;
     while (steps.length < MAX_REGISTERS && steps.length - worthwhile <= MAX_IDLE_ROUNDS) {
       const present = steps.at(-1)?.after ?? top;
       const drafts: Draft[] = [];
@@ -125,22 +155,32 @@ function search(top: ModuleAnalysis): { steps: Draft[]; refusals: Refusal[] } {
         if (draft && isRefusal(draft)) refusals.push(draft);
         else if (draft?.after.faults().length === 0) drafts.push(draft);
       }
-      const best = largest(drafts, ({ after }) => -pressureOf(after, periodPs));
-      if (!best || pressureOf(best.after, periodPs) > 0.9 * pressureOf(present, periodPs)) break;
+      const shareLeftBy = ({ after }: Draft): number => pressureOf(after, periodPs) / pressureOf(present, periodPs);
+      const helpful = drafts
+        .filter((draft) => shareLeftBy(draft) < MOST_PRESSURE_LEFT)
+        .sort((a, b) => shareLeftBy(a) - shareLeftBy(b));
+      if (steps.length === 0) relief = helpful.find((draft) => bitsAddedBy(draft) === 1);
+      const [best] = helpful;
+      if (!best) break;
       steps.push(best);
       const toBeatPs = worthwhile === 0 ? periodPs * (1 - noise) : periodOf(steps[worthwhile - 1]) * (1 - noise / 2);
       if (periodOf(best) < toBeatPs) worthwhile = steps.length;
     }
-    return { steps: steps.slice(0, worthwhile), refusals };
+    return { steps: steps.slice(0, worthwhile), relief, refusals };
   });
 }
-
-const keepsOutputs = followsRule({ kind: 'same' });
 
 function finished(draft: Draft): Outcome {
   const slowed = slowedClock(draft.before, draft.after);
   if (slowed) return needless(`Precomputing gains nothing here: ${slowed}.`);
-  return finish(draft, `Precompute ${listed(draft.newRegisters.map(({ name }) => quoted(name)))}: ${gainText(draft)}`);
+  const notes = gains(draft) ? draft.notes : [...draft.notes, NO_GAIN_NOTE];
+  const names = listed(draft.newRegisters.map(({ name }) => quoted(name)));
+  return finish({ ...draft, notes }, `Precompute ${names}: ${gainText(draft)}`);
+}
+
+function checked(draft: Draft): Outcome {
+  const why = findFault(draft);
+  return why ? unproved(why) : finished(draft);
 }
 
 /** The comparison that a node is part of or, failing that, the smallest function of the state that it is. */
@@ -161,15 +201,14 @@ export function precomputeIn(top: ModuleAnalysis, node?: Node): Outcome {
     const draft = candidate
       ? draftPrecomputation(top, top, candidate)
       : refusal('Only an expression of registers and constants can be precomputed.');
-    if (isRefusal(draft)) return draft;
-    const why = findFault(draft, keepsOutputs);
-    return why ? unproved(why) : finished(draft);
+    return isRefusal(draft) ? draft : checked(draft);
   }
-  const { steps, refusals } = search(top);
+  const { steps, relief, refusals } = search(top);
+  if (steps.length === 0 && relief) return checked(relief);
   let draft = emptyDraft(top);
   for (const step of steps) {
-    const why = findFault(step, keepsOutputs);
-    if (why && periodOf(draft) >= top.timing().periodPs * (1 - top.design.target.noise)) return unproved(why);
+    const why = findFault(step);
+    if (why && !gains(draft)) return unproved(why);
     if (why) break;
     draft = followedBy(draft, step);
   }
@@ -182,7 +221,7 @@ export function precomputeIn(top: ModuleAnalysis, node?: Node): Outcome {
 }
 
 /** Whether a longest path starts with a function of the state. Nothing is written. */
-export const mayPrecompute = (top: ModuleAnalysis): boolean => top.faults().length === 0 && choicesIn(top).length > 0;
+const mayPrecompute = (top: ModuleAnalysis): boolean => top.faults().length === 0 && choicesIn(top).length > 0;
 
 /** What `precomputeIn` would give, written and timed but not yet proved; undefined where it gains nothing. */
 export function forecastPrecomputation(top: ModuleAnalysis): Draft | undefined {
@@ -192,9 +231,8 @@ export function forecastPrecomputation(top: ModuleAnalysis): Draft | undefined {
 
 export function precomputeOffers(module: ModuleAnalysis, node: Node): Offer[] {
   const candidate = candidateAt(module, node);
-  const isSlow =
-    candidate && lengthAt(module, candidate.node) >= module.timing().periodPs * (1 - 2 * module.design.target.noise);
-  if (candidate && (isSlow || candidate.node.width === 1) && isOnLoop(candidate)) {
+  const isSlow = candidate && slowNodesOf(module).includes(candidate.node);
+  if (candidate && (isSlow || candidate.node.width === 1) && servesLoop(candidate, module)) {
     const title = `Precompute '${abridged(textOf(candidate.syntax.span), 40)}'`;
     return [
       {

@@ -31,12 +31,12 @@ export function unreadable(module: ModuleAnalysis): Refusal | undefined {
 
 export function hasValues(module: ModuleAnalysis, fixed: FixedParameters): boolean {
   return [...parametersOf(module.elaboration())].every(
-    ([name, value]) => !fixed.has(name) || fixed.get(name) === describeParameter(value),
+    ([name, value]) => !fixed.has(name) || fixed.get(name)?.value === describeParameter(value),
   );
 }
 
 export function fixedNotes(fixed: FixedParameters): string[] {
-  const values = [...fixed].map((entry) => entry.join(' = '));
+  const values = [...fixed].map(([name, { spelling }]) => `${name} = ${spelling}`);
   return values.length > 0
     ? [`The XOR equations hold only for ${listed(values, 8)}; any other value stops elaboration.`]
     : [];

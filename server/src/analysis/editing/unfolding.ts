@@ -1,10 +1,17 @@
 import type { EditRequest, Offer, Outcome, Refusal } from '../../protocol/edits';
+import { entryOf } from '../../support/collections';
 import { severityOf } from '../../support/diagnostics';
 import { applyEdits, type TextEdit } from '../../support/source';
 import { listed, quoted } from '../../support/wording';
 import type { Unit } from '../../syntax/ast';
 import { loopToLookAhead } from '../../transform/unfold/lookAheadText';
-import { planUnfolding, tidyUnfolded, writeUnfolded, type Unfolded } from '../../transform/unfold/unfold';
+import {
+  planUnfolding,
+  tidyUnfolded,
+  withoutMacros,
+  writeUnfolded,
+  type Unfolded,
+} from '../../transform/unfold/unfold';
 import type { Plan } from '../../transform/unfold/unfolding';
 import { attempted, Unwritable } from '../../transform/writing/unwritable';
 import type { Design } from '../design';
@@ -13,6 +20,7 @@ import type { ModuleAnalysis } from '../moduleAnalysis';
 import { findFault, type Comparison } from './checking';
 import { draftOf, isRefusal, proposalOf, refusal, type Draft } from './draft';
 import { fixedNotes, followsRule, hasValues, unproved, unreadable, xorChangeText } from './proving';
+import { mayHoldXors } from './slowLogic';
 
 export const MAX_FACTOR = 256;
 /** Circuit nodes of the original, times the factor. */
@@ -27,7 +35,10 @@ export interface UnfoldDraft extends Omit<Unfolded, 'edit'> {
   unfolded: ModuleAnalysis;
 }
 
-function plansFor(top: ModuleAnalysis, { factor, shared = [] }: Request): Plan[] {
+function plansFor(original: ModuleAnalysis, { factor, shared = [] }: Request): Plan[] {
+  const expanded = withoutMacros(original.unit, original.design.sources);
+  const top = expanded.length > 0 ? original.in(original.design.with(expanded)) : original;
+  if (!top || top.faults().length > 0) throw new Unwritable('its macros cannot be spelled out');
   if (!Number.isInteger(factor) || factor < 2 || factor > MAX_FACTOR)
     throw new Unwritable(`the factor has to be a whole number from 2 to ${MAX_FACTOR}`);
   if (top.circuit.nodes.length * factor > MAX_UNFOLDED_NODES)
@@ -49,7 +60,7 @@ const unitNamed = ({ sources }: Design, name: string, beside: Unit): Unit | unde
 export function draftUnfolding(top: ModuleAnalysis, request: Request, looksAhead = true): UnfoldDraft | Refusal {
   const written = attempted(() => {
     const plans = plansFor(top, request);
-    return { plans, ...writeUnfolded(plans, looksAhead) };
+    return { plans, ...writeUnfolded(plans, top.text(), looksAhead) };
   });
   if (written instanceof Unwritable) return refusal(`'${top.name}' cannot be unfolded: ${written.message}.`);
   const { plans, edit, ...rest } = written;
@@ -69,10 +80,10 @@ export function draftUnfolding(top: ModuleAnalysis, request: Request, looksAhead
 }
 
 function comparisonFor({ draft, plan, lookAheads }: UnfoldDraft): Comparison {
-  const fixed = lookAheads.find(({ module }) => module === plan.name)?.fixed ?? new Map<string, string>();
+  const fixed = lookAheads.find(({ module }) => module === plan.name)?.fixed;
   return (before, after) => {
     // The new module has no `ifdef`s, and stops elaboration at values that its equations do not hold for.
-    if (before.design !== draft.before.design || !hasValues(before, fixed)) return undefined;
+    if (before.design !== draft.before.design || (fixed && !hasValues(before, fixed))) return undefined;
     const unit = unitNamed(after.design, plan.name, after.unit);
     if (!unit || unit.broken) return 'the new module cannot be read';
     const unfolded = after.design.module(unit, after.parameters);
@@ -90,7 +101,7 @@ function notesOn({ draft: { before }, plan, unfolded, lookAheads, settled }: Unf
   const time = (ps: number): string => timeText(ps, before.design.target);
   const { factor } = plan;
   const [bound, newBound] = [boundPsOf(before), boundPsOf(unfolded)];
-  const enable = lookAheads.length === 0 ? enableInTheWay(before, plan) : undefined;
+  const enable = lookAheads.length === 0 && mayHoldXors(before) ? enableInTheWay(before, plan) : undefined;
   return [
     bound === 0
       ? 'It has no loop, so more stages can shorten the period at any factor.'
@@ -150,30 +161,21 @@ export function unfoldModule(top: ModuleAnalysis, request: Request): Outcome {
   };
 }
 
-export interface UnfoldForecast {
-  /** The loop is a CRC, an LFSR or a scrambler, so the time per sample falls with the factor. */
-  isLinear: boolean;
-  /** Factors that are worth listing. */
-  factors: number[];
-}
+const offers = new WeakMap<ModuleAnalysis, Offer[]>();
 
-/** Whether unfolding applies, without writing anything. */
-export function forecastUnfolding(top: ModuleAnalysis): UnfoldForecast | undefined {
-  const plans = top.faults().length === 0 ? attempted(() => plansFor(top, { factor: 2 })) : undefined;
-  if (!plans || plans instanceof Unwritable) return undefined;
-  const isLinear = mayHoldXors(top) && loopToLookAhead(plans[0]) !== undefined;
-  return { isLinear, factors: isLinear ? [8, 16, 32] : [2, 3, 4] };
-}
-
-/** A first test that spares most modules the algebra. */
-export function mayHoldXors({ circuit }: ModuleAnalysis): boolean {
-  return circuit.nodes.some(({ op, value }) => /xn?or|Parity/.test(op) && value === undefined);
-}
-
+/** By a byte where the loop is linear, or would be with one enable for all samples; otherwise by two. */
 export function unfoldOffers(top: ModuleAnalysis): Offer[] {
-  return (forecastUnfolding(top)?.factors.slice(0, 1) ?? []).map((factor) => ({
-    title: `Unfold by ${factor}`,
-    request: { kind: 'unfold', factor },
-    role: 'refactoring',
-  }));
+  return entryOf(offers, top, () => {
+    const plans = top.faults().length === 0 ? attempted(() => plansFor(top, { factor: 2 })) : undefined;
+    if (!plans || plans instanceof Unwritable) return [];
+    const offer = (factor: number, enable?: string): Offer => ({
+      title: `Unfold by ${factor}${enable ? `, with one '${enable}' for all samples` : ''}`,
+      request: { kind: 'unfold', factor, shared: enable ? [enable] : undefined },
+      role: 'refactoring',
+    });
+    if (!mayHoldXors(top)) return [offer(2)];
+    if (loopToLookAhead(plans[0])) return [offer(8)];
+    const enable = enableInTheWay(top, plans[0]);
+    return enable ? [offer(8, enable), offer(2)] : [offer(2)];
+  });
 }

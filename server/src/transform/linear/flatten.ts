@@ -8,8 +8,8 @@ import type { Item, Statement } from '../../syntax/ast';
 import { findAll, rootOf } from '../../syntax/walk';
 import { parameterCheck, parametersBehind, type FixedParameters } from '../writing/fixedParameters';
 import { FreshNames, stemOf } from '../writing/freshNames';
-import { insertedAbove, insertedBelow, rangeOf } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { insertedAbove, insertedBelow, rangeOf, spelled } from '../writing/layout';
+import { disjoint, Unwritable } from '../writing/unwritable';
 import { variablesOf, type Form } from './bitAlgebra';
 import { itemsHolding, textsOf } from './coneText';
 import { selectOf } from './linearView';
@@ -69,7 +69,7 @@ export class Flattener {
 
   variableName(variable: number): string {
     const { signal, bit } = this.logic[0].variables[variable];
-    return (/^[\w$]+$/.test(signal.name) ? signal.name : `\\${signal.name} `) + selectOf(signal.type, bit);
+    return spelled(signal.name) + selectOf(signal.type, bit);
   }
 
   write(
@@ -96,7 +96,7 @@ export class Flattener {
     const opening = [...parameterCheck(fixed, text, names), ...variant.lines];
     const heading = `// Balanced XOR trees that share pairs, ${network.network.depth} deep.`;
     const placed = this.place([...opening, heading, ...network.sharedLines], declarations, equations);
-    return { edits: [...placed, ...edits], fixed, after: figuresOf(network.network), heirs };
+    return { edits: disjoint([...placed, ...edits]), fixed, after: figuresOf(network.network), heirs };
   }
 
   private replace(site: Site, value: string): TextEdit[] {

@@ -51,7 +51,7 @@ const isRelation = (operator: string): operator is Relation => operator in MIRRO
 /** At every width. */
 export function isZero(expression: Expression): boolean {
   const inner = withoutParentheses(expression);
-  if (inner.span.origin !== 'typed') return false;
+  if (textOf(inner.span).includes('`')) return false;
   if (inner.kind === 'replication') return isZero(inner.operand);
   if (inner.kind === 'concatenation') return inner.parts.every(isZero);
   return inner.kind === 'number' && (inner.value | inner.xBits | inner.zBits) === 0n;

@@ -1,19 +1,22 @@
 import type { Signal } from '../../elaborate/scope';
 import { contains, textOf } from '../../support/source';
 import type { Assignment, Process } from '../../syntax/ast';
-import { findAll, rootOf, targetsOf } from '../../syntax/walk';
+import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
 import { edgesOf } from '../unfold/clockedProcess';
 import { chained } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
-import { chosen, enclosed, isPrimary, negated, rendered, type Operand } from './lookingAhead';
+import { chosen, enclosed, negated, rendered, type Operand } from './lookingAhead';
 import { HELD, NextValues, processOf, type Next, type Test, type Update } from './nextValues';
-import type { OperandReader, Tools } from './operands';
+import type { Decide, OperandReader, Tools } from './operands';
 
 /** Copies of the function in one statement. */
 const MAX_CASES = 12;
 
 /** The function's next value, by cases. */
 type Cases = string | { condition: string; whenTrue: Cases; whenFalse: Cases };
+
+/** The conditions that are decided on one way through a process, by their text. */
+type Known = ReadonlyMap<string, boolean>;
 
 /** An assignment to add after one of the author's. */
 export interface Addition {
@@ -44,11 +47,8 @@ export class FlagLogic {
   addTo(process: Process): void {
     const { candidate, text } = this.tools;
     const { registers } = candidate;
-    for (const update of new NextValues(
-      registers.map(({ name }) => name),
-      process,
-      text,
-    ).updates) {
+    const names = registers.map(({ name }) => name);
+    for (const update of new NextValues(names, process, text).updates) {
       if (update.statement.operator !== '<=')
         throw new Unwritable('one of its registers is assigned by `=`', update.statement.span);
       const values = new Map(registers.map((register) => [register, update.values.get(register.name) ?? HELD]));
@@ -83,8 +83,9 @@ export class FlagLogic {
   }
 
   /** At power-up, or wherever else all operands are constant. */
-  valueOf(operands: Map<Signal, Operand>): string {
-    const value = this.tools.ahead.at(operands);
+  valueOf(operands: Map<Signal, Operand>, known: Known = new Map()): string {
+    const stored = known.get(this.flag.name);
+    const value = this.tools.ahead.at(operands, stored === undefined ? undefined : stored !== this.flag.isInverted);
     return this.flag.isInverted ? negated(value) : value;
   }
 
@@ -103,24 +104,34 @@ export class FlagLogic {
     const name = names.take(
       this.flag.name.replace(/_(reg|q|r)$/, '') + (/_(next|nxt|d|n|new)$/.exec(first)?.[0] ?? '_next'),
     );
-    for (const { statement, values: given } of new NextValues([...variables.values()], process, text).updates) {
+    for (const { statement, values: given, path } of new NextValues([...variables.values()], process, text).updates) {
       if ([...given.values()].includes(HELD)) continue;
       const nexts = new Map([...variables].map(([register, variable]) => [register, given.get(variable) ?? HELD]));
-      const operands = new Map<Signal, Operand>();
-      const isStable = (next: Next): boolean => next.kind === 'value' && !this.readsOwnWrites(next.syntax, process);
-      for (const [register, next] of nexts) {
-        const variable = variables.get(register) ?? '';
-        operands.set(
-          register,
-          next.kind === 'value' && isStable(next)
-            ? this.reader.read(next.syntax, register, variable)
-            : { text: () => variable },
-        );
-      }
-      const holds = [...nexts].every(([register, next]) => this.reader.opened(next, register).kind === 'held');
-      this.additions.push({ beside: statement, name, value: holds ? this.flag.name : this.valueOf(operands) });
+      this.additions.push({ beside: statement, name, value: this.valueBeside(nexts, variables, process, path) });
     }
     return (this.nextName = name);
+  }
+
+  /** The function of what the next-state `variables` have just been given. */
+  private valueBeside(
+    nexts: Map<Signal, Next>,
+    variables: Map<Signal, string>,
+    process: Process,
+    path: Update['path'],
+  ): string {
+    const steady = path.filter(([{ subject }]) => !this.readsOwnWrites(subject, process));
+    const known = this.knownAlong(steady);
+    const isStable = (next: Next): boolean => next.kind === 'value' && !this.readsOwnWrites(next.syntax, process);
+    const kinds = [...nexts].map(([register, next]) => this.reader.opened(next, register).kind);
+    const isPlain = kinds.includes('value') && !kinds.includes('choice');
+    if (!isPlain && [...nexts.values()].every(isStable)) return asExpression(this.casesOf(nexts, steady));
+    const operandOf = (register: Signal, next: Next): Operand => {
+      const variable = variables.get(register) ?? '';
+      return next.kind === 'value' && isStable(next)
+        ? this.reader.read(next.syntax, register, this.decider(known), variable)
+        : { text: () => variable };
+    };
+    return this.valueOf(new Map([...nexts].map(([register, next]) => [register, operandOf(register, next)])), known);
   }
 
   private readsOwnWrites(syntax: object, process: Process): boolean {
@@ -145,24 +156,49 @@ export class FlagLogic {
     const isReplaced = this.tools.uses.some(
       ({ start, end }) => start === subject.span.start && end === subject.span.end,
     );
-    return isWide && !isReplaced ? `${isPrimary(code) ? code : `(${code})`} != 0` : code;
+    return isWide && !isReplaced ? `${enclosed(code)} != 0` : code;
   }
 
   private casesOf(values: Map<Signal, Next>, path: Update['path']): Cases {
     this.budget = MAX_CASES;
-    return this.split(values, new Map(path.map(([test, holds]) => [this.conditionOf(test), holds])));
+    return this.split(values, this.knownAlong(path));
   }
 
-  private split(given: Map<Signal, Next>, known: Map<string, boolean>): Cases {
+  private knownAlong(path: Update['path']): Known {
+    return new Map(path.flatMap(([test, holds]) => this.factsFrom(test, holds)));
+  }
+
+  /** A test's own outcome, and what follows from it for its parts. */
+  private factsFrom(test: Test, holds: boolean): [string, boolean][] {
+    const condition = this.conditionOf(test);
+    const inner = withoutParentheses(test.subject);
+    const own: [string, boolean][] = [
+      [condition, holds],
+      [negated(condition), !holds],
+    ];
+    if (test.labels) return own;
+    if (inner !== test.subject) return [...own, ...this.factsFrom({ subject: inner }, holds)];
+    if (inner.kind === 'unary' && inner.operator === '!')
+      return [...own, ...this.factsFrom({ subject: inner.operand }, !holds)];
+    const parts = inner.kind === 'binary' && inner.operator === (holds ? '&&' : '||') ? [inner.left, inner.right] : [];
+    return [...own, ...parts.flatMap((subject) => this.factsFrom({ subject }, holds))];
+  }
+
+  private decider(known: Known): Decide {
+    return (subject) => known.get(this.conditionOf({ subject }));
+  }
+
+  private split(given: Map<Signal, Next>, known: Known): Cases {
     const values = new Map([...given].map(([register, next]) => [register, this.reader.opened(next, register)]));
     for (const [register, next] of values) {
       if (next.kind !== 'choice') continue;
       if (!next.test) throw new Unwritable(`a \`casez\` or \`casex\` chooses the next value of '${register.name}'`);
-      const condition = this.conditionOf(next.test);
+      const { test } = next;
+      const condition = this.conditionOf(test);
       const arm = (holds: boolean): Cases =>
         this.split(
           new Map([...values, [register, holds ? next.whenTrue : next.whenFalse]]),
-          new Map([...known, [condition, holds]]),
+          new Map([...known, ...this.factsFrom(test, holds)]),
         );
       const holds = known.get(condition);
       if (holds !== undefined) return arm(holds);
@@ -176,9 +212,11 @@ export class FlagLogic {
       if (next.kind === 'value' && !this.reader.twinOf(next.syntax, register)) this.checkMovable(next.syntax);
       operands.set(
         register,
-        next.kind === 'value' ? this.reader.read(next.syntax, register) : { text: () => register.name },
+        next.kind === 'value'
+          ? this.reader.read(next.syntax, register, this.decider(known))
+          : { text: () => register.name, name: register.name },
       );
     }
-    return this.valueOf(operands);
+    return this.valueOf(operands, known);
   }
 }

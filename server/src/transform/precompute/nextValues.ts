@@ -1,7 +1,7 @@
 import type { ModuleText } from '../../rewrite/moduleText';
 import { contains } from '../../support/source';
 import type { Assignment, CaseStatement, Expression, Process, Statement } from '../../syntax/ast';
-import { findAll, rootOf, targetsOf } from '../../syntax/walk';
+import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
 import { Unwritable } from '../writing/unwritable';
 
 /** What a variable will be, as far as a process has run. */
@@ -45,6 +45,17 @@ export function processOf(name: string, text: ModuleText): Process | undefined {
   return first && text.all('process').find(({ span }) => assignments.every((each) => contains(span, each.span)));
 }
 
+/** Whether text that counts only under some defines may assign a variable. It goes by tokens, as that text has no tree. */
+export function mayBeAssignedUnseen(name: string, text: ModuleText): boolean {
+  return text.conditionalRegions().some((region) => {
+    const images = text.tokensIn(region).map(({ image }) => image);
+    const isTarget = (at: number): boolean =>
+      /^([{,]|\+\+|--)$/.test(images[at - 1]) ||
+      (!/^(\(|&&|\|\||=|<=)$/.test(images[at - 1]) && /^(\[|\.|<?=|[-+|&^*]=|<<=|>>=|\+\+|--)$/.test(images[at + 1]));
+    return images.some((image, at) => image === name && isTarget(at));
+  });
+}
+
 /** Follows some variables through one process. */
 export class NextValues {
   readonly updates: Update[] = [];
@@ -52,7 +63,7 @@ export class NextValues {
 
   constructor(
     private readonly names: string[],
-    process: Process,
+    private readonly process: Process,
     private readonly text: ModuleText,
   ) {
     this.final = this.through(process.body, new Map(names.map((name) => [name, HELD])), []);
@@ -91,9 +102,12 @@ export class NextValues {
     const { target, operator, value, span } = statement;
     if (target.kind !== 'name' || (operator !== '<=' && operator !== '='))
       throw new Unwritable('one of its registers is assigned in parts, or together with others', span);
-    if (!this.text.isEditable(span) || value.span.origin === 'inexact')
+    // In `FF(q, d, 0)`, the value is an argument.
+    const isArgument = this.names.length === 1 && this.text.registerMacros().has(this.process);
+    const given = isArgument ? withoutParentheses(value) : value;
+    if (isArgument ? !this.text.isEditable(given.span) : !this.text.isEditable(span) || value.span.origin === 'inexact')
       throw new Unwritable('one of its registers is assigned by a macro or under an `ifdef', span);
-    const after = new Map([...values, [target.name, { kind: 'value', syntax: value } as const]]);
+    const after = new Map([...values, [target.name, { kind: 'value', syntax: given } as const]]);
     const block = this.text.parentOf(statement);
     const later = block?.kind === 'block' ? block.statements.slice(block.statements.indexOf(statement) + 1) : [];
     if (!later.some((each) => each.kind === 'assignment' && this.assigns(each)))

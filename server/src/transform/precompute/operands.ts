@@ -16,6 +16,11 @@ import { isZero, type Candidate } from './candidates';
 import { enclosed, rendered, type LookingAhead, type Operand } from './lookingAhead';
 import type { Next } from './nextValues';
 
+const MAX_WIRES_FOLLOWED = 8;
+
+/** A condition's value, where it is known. */
+export type Decide = (condition: Expression) => boolean | undefined;
+
 export interface Tools {
   candidate: Candidate;
   elaboration: Elaboration;
@@ -87,7 +92,7 @@ export class OperandReader {
   }
 
   /** `standIn` is a variable that already holds the value, and so saves naming it. */
-  read(syntax: Expression, register: Signal, standIn?: string): Operand {
+  read(syntax: Expression, register: Signal, decide: Decide = () => undefined, standIn?: string): Operand {
     const { ahead, elaboration } = this.tools;
     const text = (): string => this.inPlace(syntax, register) ?? standIn ?? this.nameFor(syntax, register);
     const hasFixedWidth = asNumber(this.typeOf(register).width) !== undefined;
@@ -100,7 +105,21 @@ export class OperandReader {
         truncate(constantFor(syntax, register.type, elaboration.context).value, register.type.width),
         register,
       );
-    return { text, step: stepOf(this.definitionOf(syntax, register) ?? syntax, register) };
+    const value = this.resolved(syntax, register, decide);
+    const sides = value.kind === 'binary' && value.operator === '-' ? [value.left, value.right] : [];
+    const [from, less] = sides.map((side) => this.twinOf(this.resolved(side, register, decide), register)?.name);
+    const name = this.twinOf(syntax, register)?.name;
+    return { text, name, step: stepOf(value, register), less: from === register.name ? less : undefined };
+  }
+
+  /** What a value comes to, through wires and the choices that are decided. */
+  private resolved(syntax: Expression, register: Signal, decide: Decide, wires = MAX_WIRES_FOLLOWED): Expression {
+    const inner = withoutParentheses(syntax);
+    const holds = inner.kind === 'conditional' ? decide(inner.condition) : undefined;
+    if (inner.kind === 'conditional' && holds !== undefined)
+      return this.resolved(holds ? inner.whenTrue : inner.whenFalse, register, decide, wires);
+    const definition = wires > 0 ? this.definitionOf(inner, register) : undefined;
+    return definition ? this.resolved(definition, register, decide, wires - 1) : inner;
   }
 
   private literal(value: bigint, register: Signal): Operand {
@@ -153,7 +172,9 @@ export class OperandReader {
     const known = this.nameByText.get(key);
     if (known) return known;
     const stem = stemOf(register.name);
-    const wishes = isConstant ? [`${stem}_start`.toUpperCase()] : [`${stem}_new`, `${stem}_other`];
+    const wishes = isConstant
+      ? [`${stem}_start`.toUpperCase()]
+      : [`${stem}_${purposeOf(code, register)}`, `${stem}_new`];
     const name = this.tools.names.take(...wishes);
     const type = typeText(this.typeOf(register));
     this.nameByText.set(key, name);
@@ -170,4 +191,11 @@ function stepOf(syntax: Expression, { name }: Signal): Operand['step'] {
   const isOwn = (side: Expression): boolean => side.kind === 'name' && side.name === name;
   if (isOwn(inner.left) && isOne(inner.right)) return inner.operator === '+' ? 1 : -1;
   return inner.operator === '+' && isOne(inner.left) && isOwn(inner.right) ? 1 : undefined;
+}
+
+/** A word for what a new value of a register is: `count_up`, `count_down`. */
+function purposeOf(code: string, { name }: Signal): string {
+  const [, first, operator] = /^([\w$]+)\s*([-+]|<<|>>)?/.exec(code) ?? [];
+  const words: Record<string, string> = { '+': 'up', '-': 'down', '<<': 'shifted', '>>': 'shifted' };
+  return (first === name && words[operator]) || 'new';
 }

@@ -12,11 +12,11 @@ import { withoutParentheses } from '../../syntax/walk';
 import { edgesOf } from '../unfold/clockedProcess';
 import { FreshNames, stemOf } from '../writing/freshNames';
 import { governed, insertedAbove, insertedBelow } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { disjoint, Unwritable } from '../writing/unwritable';
 import { comparisonsIn, findCandidates, likenessOf, type Candidate } from './candidates';
-import { FlagLogic } from './flagLogic';
-import { LookingAhead } from './lookingAhead';
-import { processOf } from './nextValues';
+import { FlagLogic, type Addition } from './flagLogic';
+import { LookingAhead, rendered } from './lookingAhead';
+import { mayBeAssignedUnseen, processOf } from './nextValues';
 import { OperandReader, type Tools } from './operands';
 
 const RELATION_WORDS = { '==': 'is', '!=': 'not', '<': 'below', '<=': 'at_most', '>': 'above', '>=': 'reached' };
@@ -105,6 +105,8 @@ class Precomputation {
   ) {
     for (const register of candidate.registers) {
       const process = processOf(register.name, text);
+      if (mayBeAssignedUnseen(register.name, text))
+        throw new Unwritable(`'${register.name}' may be assigned under an \`ifdef`);
       if (!process || !edgesOf(process))
         throw new Unwritable(`'${register.name}' is not assigned by one clocked process`);
       this.processes.set(register, process);
@@ -133,7 +135,9 @@ class Precomputation {
     else edits.push(this.ownProcess(processes, logic));
     const statements = new StatementEdits(text);
     const [signal] = this.candidate.registers;
-    for (const { beside, name, value } of logic.additions)
+    const isInMacro = ({ beside }: Addition): boolean => beside.span.origin !== 'typed';
+    if (logic.additions.some(isInMacro)) edits.push(this.macroLike(processes[0], logic.additions.filter(isInMacro)));
+    for (const { beside, name, value } of logic.additions.filter((each) => !isInMacro(each)))
       statements.add({ statement: beside, target: beside.target, value: beside.value, signal }, 'after', name, value);
 
     const initial = this.initialValue(logic);
@@ -142,7 +146,9 @@ class Precomputation {
     );
     const head = [isLogic ? 'logic' : 'reg', this.typeText()].filter(Boolean).join(' ');
     const declaration = `${head} ${flag.name}${initial}${logic.nextName ? `, ${logic.nextName}` : ''};`;
-    const named = [...reader.named].map(([{ span }, name]) => ({ ...span, text: name }));
+    const isInUse = ({ start, end }: Span): boolean =>
+      this.tools.uses.some((use) => use.start <= start && end <= use.end && use.end - use.start > end - start);
+    const named = [...reader.named].flatMap(([{ span }, name]) => (isInUse(span) ? [] : { ...span, text: name }));
     const replaced: Span[] = [...named, ...(wire ? [(wire.assignment ?? wire.declaration).span] : [])];
     const uses = this.tools.uses.filter(
       (use) => !replaced.some(({ start, end }) => start <= use.start && use.end <= end),
@@ -164,10 +170,10 @@ class Precomputation {
         text: [...constants, declaration].join(text.lineEnding + text.indentAt(wire.declaration.span.start)),
       });
     else edits.push(this.declared([...constants, declaration], firstUse));
-    if (wires.length > 0) edits.push(this.declared(wires, valueUse));
+    if (wires.length > 0) edits.push(this.aboveUse(wires, valueUse));
     const { assignment } = wire ?? {};
     if (assignment) edits.push(...editLines([{ ...unchanged(assignment.span), removed: true }], text));
-    return { ...flag, edits: [...edits, ...statements.finish().edits, ...uses, ...named] };
+    return { ...flag, edits: disjoint([...edits, ...statements.finish().edits, ...uses, ...named]) };
   }
 
   private typeText(): string {
@@ -215,12 +221,32 @@ class Precomputation {
     return /^\d+'[bh]0$/.test(value) && !this.hasInitialValue() ? '' : ` = ${value}`;
   }
 
+  /** Another use of the macro that makes the author's register, with the new one's name and values. */
+  private macroLike(process: Process, additions: Addition[]): TextEdit {
+    const { text } = this;
+    const given = new Map(
+      additions.flatMap(({ beside, name, value }) =>
+        [[beside.target, name] as const, [withoutParentheses(beside.value), value] as const].map(([{ span }, code]) => [
+          span.start,
+          { ...span, text: code },
+        ]),
+      ),
+    );
+    const uses = this.tools.uses.filter(
+      (use) => ![...given.values()].some((each) => each.start <= use.start && use.end <= each.end),
+    );
+    const use = { ...process, span: text.extentOf(process) };
+    return insertedBelow(use, [rendered(use, [...given.values(), ...uses])], text);
+  }
+
   private ownProcess(processes: Process[], logic: FlagLogic): TextEdit {
     const { text } = this;
     const lists = processes.map((process) =>
       (edgesOf(process)?.events ?? []).map(({ edge, signal }) => `${edge} ${textOf(signal.span)}`).join(' or '),
     );
     const last = processes[processes.length - 1];
+    if (processes.some(({ span }) => span.origin !== 'typed'))
+      throw new Unwritable('a macro assigns one of its registers');
     if (new Set(lists).size > 1) throw new Unwritable('its registers do not share one asynchronous reset');
     if (!processes.every((process) => text.unit.items.includes(process)))
       throw new Unwritable('its registers are assigned in different generate blocks');
@@ -238,7 +264,12 @@ class Precomputation {
     const last = text.unit.items.findLast(
       (item) => item.kind === 'declaration' && item.declarators.some(({ name }) => words.has(name)),
     );
-    if (last && last.span.end <= firstUse && text.isEditable(last.span)) return insertedBelow(last, lines, text);
+    const fits = last && last.span.end <= firstUse && text.isEditable(last.span);
+    return fits ? insertedBelow(last, lines, text) : this.aboveUse(lines, firstUse);
+  }
+
+  private aboveUse(lines: string[], firstUse: number): TextEdit {
+    const { text } = this;
     const user = text.itemAt(firstUse);
     if (!user || !text.isEditable(user.span)) throw new Unwritable('there is no place to declare its register');
     return insertedAbove(user, user.kind === 'process' ? [...lines, ''] : lines, text);

@@ -1,10 +1,11 @@
 import { overridableParameters } from '../../elaborate/modules';
+import { spanInTop } from '../../rewrite/blindSpots';
 import { spell } from '../../rewrite/polynomial';
 import { Widths } from '../../rewrite/widths';
-import { textOf } from '../../support/source';
+import { contains, textOf } from '../../support/source';
 import type { Expression, Instance, Instantiation, Unit } from '../../syntax/ast';
 import { Declarations, directionOf, portDeclarationsOf } from '../writing/declared';
-import { filled, indented } from '../writing/layout';
+import { filled, indented, spelled } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { widthOfPort } from './ports';
 import type { Plan, Unfolding } from './unfolding';
@@ -65,7 +66,12 @@ class SharedInstance {
       });
       return [`${child.name}${overrides} ${name} (`, ...indented(lines, step), ');'];
     });
-    return [...this.wires, `if (${index} == 0) begin : ${names.take('once')}`, ...indented(instances, step), 'end'];
+    return [
+      ...this.wires,
+      `if (${index} == 0) begin : ${names.take(`${item.instances[0].name?.name ?? item.module.name}_once`)}`,
+      ...indented(instances, step),
+      'end',
+    ];
   }
 
   /** What one port is connected to, the latest sample first. */
@@ -74,8 +80,8 @@ class SharedInstance {
     const name = typeof value === 'string' ? value : value.kind === 'name' ? value.name : undefined;
     const code = typeof value === 'string' || name ? (locals.get(name ?? '') ?? name ?? '') : copy.render(value.span);
     const declared = name === undefined ? undefined : declarations.find(name, this.item);
-    if (name !== undefined && !declared && typeof value !== 'string' && value.kind === 'name' && !value.package)
-      throw new Unwritable(`the net '${name}' is not declared`, value.span);
+    const isImplicit = name !== undefined && !declared && text.unit.implicitNets && this.isNet(name);
+    if (isImplicit) this.unfolding.implicitNets.add(name);
     if (this.child.shared.has(port)) return [code];
 
     const instances = plan.elaboration.instances.filter(
@@ -84,13 +90,20 @@ class SharedInstance {
     const inner = instances.at(0)?.scope.own({ name: port, span: this.item.span });
     const [outer] = declared ? this.unfolding.signalsOf(declared) : [];
     const fits = declared && inner?.kind === 'signal' && inner.type.width === outer?.type.width;
-    if (fits && outer.direction === 'input' && !plan.shared.has(declared.name)) return [declared.name];
-    const owner = fits && outer.direction !== 'input' ? declared.owner : undefined;
+    const isSlice = code.endsWith(']');
+    if (fits && (isSlice || outer.direction === 'input') && !plan.shared.has(declared.name))
+      return [spelled(declared.name)];
+    const isOneBit = inner?.kind === 'signal' && inner.type.width === 1;
+    const owner = fits && outer.direction !== 'input' ? declared.owner : isImplicit && isOneBit ? text.unit : undefined;
     const local = owner ? code : this.wireFor(instance, port, code);
     return Array.from(
       { length: plan.factor },
       (_, at) => this.unfolding.pathTo(owner ?? this.item, plan.factor - 1 - at) + local,
     );
+  }
+
+  private isNet(name: string): boolean {
+    return this.unfolding.plan.elaboration.bindings.signals.some((signal) => signal.name === name);
   }
 
   /** A wire of the port's own width, so that the samples line up. */
@@ -112,10 +125,13 @@ class SharedInstance {
 
 export function rewriteInstances(unfolding: Unfolding): void {
   const { text, plan, copy, locals } = unfolding;
+  const holders = plan.elaboration.circuit.nodes.filter(({ register, memory }) => register ?? memory).map(spanInTop);
   for (const item of text.all('instantiation')) {
     const unit = plan.elaboration.context.design.library.findUnit(item.module.name, item.span.file);
     const child = unit && plan.children.get(unit);
     if (child) unfolding.replaceItem(item, new SharedInstance(unfolding, item, child).lines());
+    else if (!unit && holders.some((span) => contains(item.span, span)))
+      throw new Unwritable(`the cell '${item.module.name}' holds state, and has no source to unfold`, item.span);
     else if (unit)
       for (const instance of item.instances.filter(({ wildcard }) => wildcard)) {
         const star = text.tokens.find(({ image, start }) => image === '.*' && start >= instance.span.start);

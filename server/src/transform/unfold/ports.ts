@@ -1,11 +1,17 @@
+import type { ModuleText } from '../../rewrite/moduleText';
 import { asNumber, atom, constantTerm, spell, times, type Polynomial } from '../../rewrite/polynomial';
 import type { Widths } from '../../rewrite/widths';
 import { textOf } from '../../support/source';
-import type { Declaration, Declarator, Direction } from '../../syntax/ast';
+import type { Declaration, Declarator, Direction, Name } from '../../syntax/ast';
 import { Word } from '../../syntax/tokens';
 import { portDeclarationsOf } from '../writing/declared';
+import { spelled } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import type { Plan, Unfolding } from './unfolding';
+
+const INTEGER_WIDTHS = new Map<string | undefined, number>(
+  Object.entries({ byte: 8, shortint: 16, int: 32, integer: 32, longint: 64 }),
+);
 
 /** A port that carries a value for each sample. */
 export interface WidePort {
@@ -34,19 +40,20 @@ export function widthOfPort(
   return width;
 }
 
-/** `[i*W +: W]` */
-export function sliceAt(index: string, width: Polynomial): string {
-  if (asNumber(width) === 1) return `[${index}]`;
+/** `x[i*W +: W]` */
+export function sliceOf(name: string, index: string, width: Polynomial): string {
+  if (asNumber(width) === 1) return `${spelled(name)}[${index}]`;
   const size = spell(width);
-  return `[${index}*${width.size > 1 ? `(${size})` : size} +: ${size}]`;
+  return `${spelled(name)}[${index}*${width.size > 1 ? `(${size})` : size} +: ${size}]`;
 }
 
 /** All of a declaration that says what kind of signal it is, without its direction. */
 export function kindOf({ netType, type }: Declaration, keyword?: string): string {
   if (type.kind !== 'builtinType') return [keyword ?? netType, textOf(type.span)].filter(Boolean).join(' ');
-  const range = type.packed.map(({ span }) => textOf(span)).join('');
+  const bits = keyword === undefined ? undefined : INTEGER_WIDTHS.get(type.keyword);
+  const range = bits ? `[${bits - 1}:0]` : type.packed.map(({ span }) => textOf(span)).join('');
   const kind = keyword ? [keyword] : [netType ?? (type.keyword ? '' : 'wire'), type.keyword];
-  return [...kind, type.signed ? 'signed' : '', range].filter(Boolean).join(' ');
+  return [...kind, (type.signed ?? bits) ? 'signed' : '', range].filter(Boolean).join(' ');
 }
 
 export function widePortsOf({ plan }: Unfolding, widths: Widths): WidePort[] {
@@ -63,21 +70,40 @@ export function widePortsOf({ plan }: Unfolding, widths: Widths): WidePort[] {
   });
 }
 
+/** Whether a select of the wide port can stand wherever the body names it. */
+function needsNoName({ name, direction, declaration: { type }, declarator }: WidePort, text: ModuleText): boolean {
+  const declared = text
+    .all('declaration')
+    .flatMap(({ declarators }) => declarators.filter((each) => each.name === name));
+  if (
+    declared.length > 1 ||
+    declarator.value ||
+    type.kind !== 'builtinType' ||
+    type.signed ||
+    INTEGER_WIDTHS.has(type.keyword)
+  )
+    return false;
+  if (direction === 'input') return type.packed.length === 0;
+  const isDrivenWhole = (mention: Name): boolean => {
+    const parent = text.parentOf(mention);
+    if (parent?.kind !== 'assignment') return parent?.kind === 'instantiation';
+    return parent.target === mention && parent.value.kind !== 'pattern' && text.parentOf(parent)?.kind === 'continuous';
+  };
+  return text.all('name').every((mention) => mention.name !== name || isDrivenWhole(mention));
+}
+
 /** Makes the body name one sample's part of each port: `valid[i]` where that will do, and otherwise `x_now`. */
 export function renamePorts(unfolding: Unfolding, ports: WidePort[], bodyStart: number): void {
   const { text, copy, locals, names, index } = unfolding;
   const { tokens } = text;
-  const declared = text.all('declaration').flatMap(({ declarators }) => declarators.map(({ name }) => name));
-  for (const { name, direction, declaration } of ports) {
-    const { type } = declaration;
-    const isFlag =
-      type.kind === 'builtinType' &&
-      type.packed.length === 0 &&
-      !type.signed &&
-      !/^(int|byte|long|short)/.test(type.keyword ?? '');
-    const isDirect = direction === 'input' && isFlag && declared.filter((each) => each === name).length === 1;
-    locals.set(name, isDirect ? `${name}[${index}]` : names.take(`${name}_now`));
+  for (const port of ports) {
+    const { name, width } = port;
+    locals.set(name, needsNoName(port, text) ? sliceOf(name, index, width) : names.take(`${name}_now`));
   }
+  const hidden = text
+    .all('name')
+    .find(({ name, span }) => locals.has(name) && (span.origin === 'inexact' || span.file !== text.file));
+  if (hidden) throw new Unwritable(`a macro or an included file names the port '${hidden.name}'`, hidden.span);
   tokens.forEach((token, at) => {
     const local = token.tokenType === Word && token.start >= bodyStart && locals.get(token.image.replace(/^\\/, ''));
     if (!local) return;
@@ -107,10 +133,10 @@ export function widenPorts({ text, copy, plan }: Unfolding, ports: WidePort[], w
           : '';
     const isAligned = text.startsLine(span.start);
     const runs: { range: string; names: string[] }[] = [];
-    for (const { name, span: at } of declarators) {
+    for (const { name } of declarators) {
       const range = ranges.get(name) ?? '';
       if (runs.at(-1)?.range !== range) runs.push({ range, names: [] });
-      runs[runs.length - 1].names.push(textOf(at).replace(/^\\.*/, '$& '));
+      runs[runs.length - 1].names.push(spelled(name));
     }
     const lines = runs.map(({ range, names }) => {
       const line = `${direction.padEnd(6)} ${kind}${range.padEnd(rangeColumn)} ${names.join(', ')}`;

@@ -46,8 +46,7 @@ function checkState({ nodes, inputs, outputs }: Circuit): void {
   for (const node of nodes) {
     const { op, cell, memory, width, site } = node;
     if (op === 'latch') throw new Unwritable(`'${fullName(node)}' is a latch`, site.span);
-    if (op === 'opaque')
-      throw new Unwritable(cell ? `'${cell}' is a black box` : `nothing known drives '${fullName(node)}'`, site.span);
+    if (cell) throw new Unwritable(`'${cell}' is a black box`, site.span);
     if (memory && memory.writePorts.length > 0 && memory.words * width > MAX_MEMORY_BITS)
       throw new Unwritable(
         `the memory '${fullName(node)}' would need a write port for each sample, and its ${memory.words * width} bits ` +

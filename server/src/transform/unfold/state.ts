@@ -1,10 +1,11 @@
-import { entryOf } from '../../support/collections';
+import { entryOf, groupBy } from '../../support/collections';
 import { textOf, type Span } from '../../support/source';
 import type { Declaration, Expression, Process, Statement } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../../syntax/walk';
 import type { Declared } from '../writing/declared';
-import { chained, governed, indented } from '../writing/layout';
+import { governed } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
+import { carryLines, type Carry } from './carries';
 import {
   alwaysAssigns,
   asyncArmsOf,
@@ -32,6 +33,8 @@ interface Writer {
 export class StateChain {
   private readonly processes: Clocked[];
   private readonly nextNames = new Map<Declared, string>();
+  /** The registers whose initial value has been written. */
+  private readonly started = new Set<Declared>();
 
   /** Registers that are `supplied` get their value in each sample from elsewhere. */
   constructor(
@@ -55,10 +58,21 @@ export class StateChain {
     return (this.supplied.has(declared) ? [next] : [name, next]).map((each) => each + dimensions);
   }
 
-  write(): void {
+  /** Gives the lines that carry the module's own registers. Those of a generate block follow its last process. */
+  write(): string[] {
     const { text, copy } = this.unfolding;
-    const started = new Set<Declared>();
-    for (const clocked of this.processes) if (clocked.registers.length > 0) this.convert(clocked, started);
+    const own: string[] = [];
+    const converted = this.processes.filter(({ registers }) => registers.length > 0);
+    for (const [home, processes] of groupBy(converted, ({ process }) => text.homeAt(process.span.start))) {
+      const parts = processes.map((clocked) => this.convert(clocked));
+      const carried = carryLines(
+        parts.flatMap(({ carry }) => carry ?? []),
+        this.unfolding,
+      );
+      if (home === text.unit) own.push(...carried);
+      else parts[parts.length - 1].logic.push('', ...carried);
+      parts.forEach(({ logic }, at) => this.unfolding.replaceItem(processes[at].process, logic));
+    }
     for (const process of text.all('process')) if (process.keyword === 'initial') this.confine(process);
     const arrays = new Set<Declaration>();
     for (const register of this.nextNames.keys()) {
@@ -71,43 +85,30 @@ export class StateChain {
     }
     // Yosys warns when it has to make this choice itself.
     for (const { span } of arrays) copy.insert(span.start, '(* mem2reg *) ');
+    return own;
   }
 
-  private convert(clocked: Clocked, started: Set<Declared>): void {
-    const { index, names, step, plan } = this.unfolding;
+  private convert(clocked: Clocked): { logic: string[]; carry?: Carry } {
+    const { unfolding } = this;
     const carried = clocked.registers.filter((register) => !this.supplied.has(register));
-    const pieces = carried.flatMap((register) => piecesOf(register, clocked, this.unfolding));
-    const lines = this.nextStateLogic(clocked, pieces);
-    if (pieces.length > 0) {
-      const [first, later] = [this.writerFor(clocked), this.writerFor(clocked)];
-      const carries = (writer: Writer, operator: string, sample: string | number): string[][] =>
-        pieces.map((piece) =>
-          this.forEachWord(
-            piece,
-            writer,
-            (now, next) => `${now} ${operator} ${this.unfolding.pathTo(piece.register.owner, sample)}${next};`,
-          ),
-        );
-      const flipFlops = this.flipFlops(clocked, first, carries(first, '<=', plan.factor - 1));
-      const passing = governed('always @*', carries(later, '=', `${index}-1`), step);
-      const starts = carried.filter((register) => !started.has(register) && started.add(register));
-      const initials = starts.flatMap((register) => {
-        const { value } = register.declarator;
-        return value ? [[`${this.unfolding.nameOf(register)} = ${first.copy.render(value.span)};`]] : [];
+    const pieces = carried.flatMap((register) => piecesOf(register, clocked, unfolding));
+    const logic = this.nextStateLogic(clocked, pieces);
+    if (pieces.length === 0) return { logic };
+    const writer = this.writerFor(clocked);
+    const from = (sample: string | number, operator: string): string[][] =>
+      pieces.map((piece) => {
+        const path = unfolding.pathTo(piece.register.owner, sample);
+        return this.forEachWord(piece, writer, (now, next) => `${now} ${operator} ${path}${next};`);
       });
-      lines.push(
-        '',
-        `if (${index} == 0) begin : ${names.take('first')}`,
-        ...indented(
-          [...first.declarations, ...(initials.length > 0 ? governed('initial', initials, step) : []), ...flipFlops],
-          step,
-        ),
-        `end else begin : ${names.take('later')}`,
-        ...indented([...later.declarations, ...passing], step),
-        'end',
-      );
-    }
-    this.unfolding.replaceItem(clocked.process, lines);
+    const [loads, passes] = [from(unfolding.plan.factor - 1, '<='), from(`${unfolding.index}-1`, '=')];
+    const initials = carried.flatMap((register) => {
+      const { value } = register.declarator;
+      if (!value || this.started.has(register)) return [];
+      this.started.add(register);
+      return [[`${unfolding.nameOf(register)} = ${writer.copy.render(value.span)};`]];
+    });
+    const { declarations } = writer;
+    return { logic, carry: { declarations, initials, loads, passes, ...this.clocking(clocked, writer) } };
   }
 
   /** Two `always @*` that share a loop variable would wake each other for ever. */
@@ -190,65 +191,48 @@ export class StateChain {
 
   /** `body` as a combinational process that starts with `defaults`. */
   private opened(body: Statement, defaults: string[][], copy: Copy, step: string): string[] {
-    const { text } = this.unfolding;
-    if (body.kind !== 'block') return governed('always @*', [...defaults, copy.lines(body.span)], step);
+    const { text, combinational } = this.unfolding;
+    if (body.kind !== 'block') return governed(combinational, [...defaults, copy.lines(body.span)], step);
     const [first] = body.statements;
     const indent = text.indentAt(first.span.start);
     const opener = text.tokenBefore(first.span.start)?.end ?? first.span.start;
-    if (text.startsLine(first.span.start))
-      copy.insert(
-        text.file.lineEnd(opener),
-        indented(defaults.flat(), indent)
-          .map((line) => `\n${line}`)
-          .join(''),
-      );
-    else
-      copy.insert(
-        opener,
-        defaults
-          .flat()
-          .map((line) => ` ${line}`)
-          .join(''),
-      );
+    const isOnLines = text.startsLine(first.span.start);
+    const added = defaults.flat().map((line) => (isOnLines ? `\n${indent}${line}` : ` ${line}`));
+    copy.insert(isOnLines ? text.file.lineEnd(opener) : opener, added.join(''));
     const [head, ...rest] = copy.lines(body.span);
-    return [`always @* ${head}`, ...rest];
+    return [`${combinational} ${head}`, ...rest];
   }
 
-  private flipFlops(clocked: Clocked, { copy }: Writer, carries: string[][]): string[] {
-    const { text, declarations, step } = this.unfolding;
+  private clocking(clocked: Clocked, { copy }: Writer): Pick<Carry, 'head' | 'resets'> {
+    const { text, declarations } = this.unfolding;
     const { events, registers, process } = clocked;
     for (const { target, at, operator } of findAll(process, 'assignment')) {
       const written = declarations.writtenBy(target);
       if (operator === '=' && written.some((each) => registers.includes(each))) copy.replace(at, '<=');
       this.divertSupplied(targetsOf(target).map(rootOf), copy);
     }
-    const arms = asyncArmsOf(clocked, text).map(({ condition, isNegated, statement }, at): [string, string[][]] => {
+    const resets = asyncArmsOf(clocked, text).map(({ condition, isNegated, statement }): [string, string[][]] => {
       const inner =
         statement.kind === 'block' && statement.declarations.length === 0 ? statement.statements : [statement];
       const written = copy.render(condition.span);
       const test = !isNegated ? written : condition.kind === 'name' ? `!${written}` : `!(${written})`;
-      return [`${at > 0 ? 'else ' : ''}if (${test})`, inner.map(({ span }) => copy.lines(span))];
+      return [test, inner.map(({ span }) => copy.lines(span))];
     });
     const edges = events.map(({ edge, signal }) => `${edge} ${copy.render(signal.span)}`).join(' or ');
     // A variable of an `always_ff` may have no `initial`.
     const hasInitial = registers.some(({ declarator }) => declarator.value);
-    const head = `${hasInitial ? 'always' : process.keyword} @(${edges})`;
-    return governed(head, arms.length > 0 ? [chained([...arms, ['else', carries]], step)] : carries, step);
+    return { head: `${hasInitial ? 'always' : process.keyword} @(${edges})`, resets };
   }
 
   /** Only the first sample has flip-flops to give a power-up value to. */
   private confine(process: Process): void {
-    const { declarations, index, names, step } = this.unfolding;
+    const { declarations, index, step } = this.unfolding;
     const targets = findAll(process, 'assignment').flatMap(({ target }) => targetsOf(target).map(rootOf));
     if (!targets.flatMap((target) => declarations.behind(target) ?? []).some((each) => this.nextNames.has(each)))
       return;
     const copy = this.unfolding.copy.branch();
     this.divertSupplied(targets, copy);
-    this.unfolding.replaceItem(process, [
-      `if (${index} == 0) begin : ${names.take('power_up')}`,
-      ...indented(copy.lines(process.span), step),
-      'end',
-    ]);
+    this.unfolding.replaceItem(process, governed(`if (${index} == 0)`, [copy.lines(process.span)], step));
   }
 
   /** Nothing reads the next value of a supplied register, so what assigns to that goes as dead code. */

@@ -1,10 +1,12 @@
 import type { Library } from '../../elaborate/context';
 import type { Elaboration } from '../../elaborate/elaborate';
 import { ModuleText } from '../../rewrite/moduleText';
-import { textOf, type TextEdit } from '../../support/source';
+import { groupBy } from '../../support/collections';
+import { applyEdits, textOf, type TextEdit } from '../../support/source';
 import type { Item, Statement, Unit } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
 import { DeadCode } from '../writing/deadCode';
+import { macroExpansions } from '../writing/expansions';
 import { Unwritable } from '../writing/unwritable';
 import { edgesOf } from './clockedProcess';
 import type { LookAheadSummary } from './lookAheadText';
@@ -33,11 +35,25 @@ function childrenOf(unit: Unit, library: Library): Unit[] {
   return findAll(unit, 'instantiation').flatMap(({ module, span }) => library.findUnit(module.name, span.file) ?? []);
 }
 
-/** At any parameters. */
-function mayHoldState(unit: Unit, library: Library): boolean {
+/** A module and all below it, at any parameters. */
+function familyOf(unit: Unit, library: Library): Unit[] {
   const below = new Set([unit]);
   for (const each of below) for (const child of childrenOf(each, library)) below.add(child);
-  return [...below].some((each) => findAll(each, 'process').some(edgesOf));
+  return [...below];
+}
+
+const mayHoldState = (unit: Unit, library: Library): boolean =>
+  familyOf(unit, library).some((each) => findAll(each, 'process').some(edgesOf));
+
+/** The files with the macros spelled out that are in the way of unfolding. The copies are made from these. */
+export function withoutMacros(top: Unit, library: Library): { file: string; newText: string }[] {
+  const units = familyOf(top, library).filter(
+    (unit) => textOf(unit.span).includes('`') && (unit === top || mayHoldState(unit, library)),
+  );
+  return [...groupBy(units, ({ span }) => span.file)].flatMap(([file, own]) => {
+    const edits = own.flatMap((unit) => macroExpansions(new ModuleText(unit)));
+    return edits.length > 0 ? { file: file.path, newText: applyEdits(file.text, edits) } : [];
+  });
 }
 
 /** A child's input keeps its width if it is the same for all samples in every instance. */
@@ -84,9 +100,8 @@ export function planUnfolding({ top, elaborationOf, factor, alsoShared }: Unfold
   return [...plans.values()];
 }
 
-/** Adds the planned modules after the top. They still hold dead code; see `tidyUnfolded`. */
-export function writeUnfolded(plans: Plan[], looksAhead: boolean): Unfolded {
-  const [{ text }] = plans;
+/** Adds the planned modules after the one in `text`. They still hold dead code; see `tidyUnfolded`. */
+export function writeUnfolded(plans: Plan[], text: ModuleText, looksAhead: boolean): Unfolded {
   const modules = plans.map((plan) => writeUnfoldedModule(plan, looksAhead));
   const lines = modules.flatMap((module) => ['', ...module.lines]);
   if (modules.length > 1) {

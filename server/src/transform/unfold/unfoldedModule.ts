@@ -5,15 +5,17 @@ import { textOf } from '../../support/source';
 import type { Item } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
 import type { Declared } from '../writing/declared';
-import { indented, linesOf } from '../writing/layout';
+import { indented, linesOf, spelled } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { resolveConditionals } from './conditionals';
 import type { Range } from './copy';
 import { rewriteInstances } from './instances';
 import { LookAheadText, loopToLookAhead, type LookAheadSummary } from './lookAheadText';
-import { kindOf, renamePorts, sliceAt, widenPorts, widePortsOf, type WidePort } from './ports';
+import { kindOf, renamePorts, sliceOf, widenPorts, widePortsOf, type WidePort } from './ports';
 import { StateChain } from './state';
 import { Unfolding, type Plan } from './unfolding';
+
+const CARRY_COMMENT = '// Each sample starts where the one before ends. Only the first has flip-flops.';
 
 export interface UnfoldedModule {
   lines: string[];
@@ -100,16 +102,16 @@ function portLines(
   const [opening, closing]: string[][] = [[], []];
   for (const { name, direction, declaration, width } of ports) {
     const declared = declarations.find(name);
-    const [local, slice] = [unfolding.locals.get(name), name + sliceAt(index, width)];
+    const [local, slice] = [unfolding.locals.get(name), sliceOf(name, index, width)];
     if (!declared || local === slice) continue;
-    if (direction === 'input')
-      opening.push(
-        `${kindOf(declaration, declaration.type.kind === 'builtinType' ? 'wire' : undefined)} ${local}${declaration.type.kind === 'builtinType' ? '' : `;\nassign ${local}`} = ${slice};`,
-      );
+    if (direction === 'input' && declaration.type.kind === 'builtinType')
+      opening.push(`${kindOf(declaration, 'wire')} ${local} = ${slice};`);
+    else if (direction === 'input') opening.push(`${kindOf(declaration)} ${local};`, `assign ${local} = ${slice};`);
     else closing.push(`assign ${slice} = ${local};`);
     if (direction === 'output' && declared.declaration === declaration)
       opening.push(`${kindOf(declaration)} ${state.declaratorsFor(declared).join(', ')};`);
   }
+  opening.push(...[...unfolding.implicitNets].map((name) => `wire ${spelled(name)};`));
   // An input that the old style declares a second time, as a wire, needs that no more.
   for (const item of text.unit.items) {
     if (item.kind !== 'declaration' || item.direction) continue;
@@ -154,13 +156,10 @@ export function writeUnfoldedModule(plan: Plan, looksAhead: boolean): UnfoldedMo
       declared.declaration.type.kind === 'builtinType' && declared.declaration.type.packed.length > 0
         ? kindOf(declared.declaration, 'wire')
         : `wire${type.signed ? ' signed' : ''}${type.width > 1 ? ` [${type.width - 1}:0]` : ''}`;
-    supplied.set(
-      declared,
-      `${head} ${unfolding.nameOf(declared)} = ${all}${sliceAt(index, constantTerm(type.width))};`,
-    );
+    supplied.set(declared, `${head} ${unfolding.nameOf(declared)} = ${sliceOf(all, index, constantTerm(type.width))};`);
   }
   const state = new StateChain(unfolding, new Set(supplied.keys()));
-  state.write();
+  const carried = state.write();
   rewriteInstances(unfolding);
   const { opening, closing } = portLines(unfolding, ports, state);
 
@@ -183,6 +182,8 @@ export function writeUnfoldedModule(plan: Plan, looksAhead: boolean): UnfoldedMo
     ...indented([...opening, ...supplied.values()], indent),
     '',
     ...linesWhere(false),
+    '',
+    ...indented(carried.length > 0 ? [CARRY_COMMENT, ...carried] : [], indent),
     '',
     ...indented(closing, indent),
   ]);

@@ -33,8 +33,14 @@ export class Unfolding {
   /** The generate loop's variable, and its label. */
   readonly index: string;
   readonly loop: string;
+  /** The labels of the branch that holds the flip-flops, and of the one that passes the state on. */
+  readonly branches: { first: string; later: string };
+  /** How a combinational process starts, in the author's dialect. */
+  readonly combinational: string;
   /** By port, the name of one sample's part of it. */
   readonly locals = new Map<string, string>();
+  /** Nets that the author left undeclared, and that the new text uses where that is not allowed. */
+  readonly implicitNets = new Set<string>();
   private readonly labels = new Map<GenerateBlock, string>();
 
   constructor(readonly plan: Plan) {
@@ -45,6 +51,13 @@ export class Unfolding {
     this.step = plan.text.indentStep();
     this.index = this.names.take('i', 'n', 's', 'slot');
     this.loop = this.names.take('sample', 'each_sample');
+    this.branches = {
+      first: this.names.take('first', 'first_sample'),
+      later: this.names.take('later', 'later_sample'),
+    };
+    this.combinational = plan.text.all('process').some(({ keyword }) => keyword === 'always_comb')
+      ? 'always_comb'
+      : 'always @*';
   }
 
   /** What the loop's body calls something that the original declares. */

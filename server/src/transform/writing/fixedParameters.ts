@@ -1,12 +1,13 @@
 import type { Elaboration } from '../../elaborate/elaborate';
+import { overridableParameters } from '../../elaborate/modules';
 import { describeParameter, parametersOf } from '../../elaborate/parameters';
 import { wordsIn, type ModuleText } from '../../rewrite/moduleText';
 import { textOf } from '../../support/source';
 import type { FreshNames } from './freshNames';
 import { Unwritable } from './unwritable';
 
-/** By name, the values that an edit holds for. */
-export type FixedParameters = Map<string, string>;
+/** By name, the values that an edit holds for: as `describeParameter` has them, and as the author wrote them. */
+export type FixedParameters = Map<string, { value: string; spelling: string }>;
 
 /** The parameters that `code` depends on: by name, or through the declarations and functions that it names. */
 export function parametersBehind(code: string[], elaboration: Elaboration, text: ModuleText): FixedParameters {
@@ -30,7 +31,15 @@ export function parametersBehind(code: string[], elaboration: Elaboration, text:
       .filter(([name]) => words.has(name))
       .map(([name, value]) => {
         if (value.kind === 'type') throw new Unwritable(`its logic depends on the type parameter '${name}'`);
-        return [name, describeParameter(value)];
+        const written = overridableParameters(text.unit).find((each) => each.name === name)?.value;
+        const isDefault =
+          written?.kind === 'number' &&
+          written.span.origin === 'typed' &&
+          written.sizing === 'sized' &&
+          written.value === value.value &&
+          !value.type.signed;
+        const described = describeParameter(value);
+        return [name, { value: described, spelling: isDefault ? textOf(written.span) : described }];
       }),
   );
 }
@@ -38,7 +47,7 @@ export function parametersBehind(code: string[], elaboration: Elaboration, text:
 /** Stops elaboration at any other values, by naming a module that does not exist. */
 export function parameterCheck(fixed: FixedParameters, text: ModuleText, names: FreshNames): string[] {
   if (fixed.size === 0) return [];
-  const differs = [...fixed].map(([name, value]) => `${name} != ${value}`).join(' || ');
+  const differs = [...fixed].map(([name, { spelling }]) => `${name} != ${spelling}`).join(' || ');
   return [
     '// The XOR equations hold for these values only.',
     `generate if (${differs}) begin : ${names.take('other_parameters')}`,

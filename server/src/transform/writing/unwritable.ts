@@ -1,4 +1,4 @@
-import { lineOf, type Span } from '../../support/source';
+import { lineOf, type Span, type TextEdit } from '../../support/source';
 
 /** An edit that cannot be written. Its message is a clause for the user. */
 export class Unwritable extends Error {
@@ -15,4 +15,12 @@ export function attempted<T>(write: () => T): T | Unwritable {
     if (error instanceof Unwritable) return error;
     throw error;
   }
+}
+
+/** Edits that were worked out apart, once it is sure that they can all be made. */
+export function disjoint(edits: TextEdit[]): TextEdit[] {
+  const sorted = edits.toSorted((a, b) => a.start - b.start || a.end - b.end);
+  if (sorted.some(({ start }, at) => at > 0 && start < sorted[at - 1].end))
+    throw new Unwritable('one piece of its text would have to change in two ways');
+  return edits;
 }

@@ -1,10 +1,12 @@
 import path from 'node:path';
+import { Design } from '../../server/src/analysis/design';
 import { Sources } from '../../server/src/analysis/sources';
 import { elaborate } from '../../server/src/elaborate/elaborate';
 import { DiskFiles } from '../../server/src/project/files';
 import { DEFAULT_OPTIONS } from '../../server/src/project/options';
 import { HDL_FILE, listFiles, readForIndex, WorkspaceIndex } from '../../server/src/project/workspaceIndex';
 import { lineOf } from '../../server/src/support/source';
+import { loadTarget } from '../../server/src/timing/targets';
 
 export const inMemory = (name) => path.resolve('/design', name);
 
@@ -18,6 +20,12 @@ export function sourcesOf(texts, { unlisted = {}, ...options } = {}) {
     index.update(inMemory(name), text);
   }
   return new Sources({ ...DEFAULT_OPTIONS, files: Object.keys(named).map(inMemory), ...options }, files, index);
+}
+
+/** The analysis of the top module. `texts` are as for `sourcesOf`; one text is the file `file`. */
+export function topOf(texts, { file = 'top.v', target = 'ice40', ...options } = {}) {
+  const named = typeof texts === 'string' ? { [file]: texts } : texts;
+  return new Design(sourcesOf(named, { target, ...options }), loadTarget(target)).top();
 }
 
 /** Elaborates `top`, or else the last module. */

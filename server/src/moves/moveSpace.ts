@@ -96,8 +96,12 @@ export class MoveSpace {
   }
 
   /** `extra` are further constraints. */
-  graph({ delayPs, alonePs, finishPs }: Delays, extra: readonly Arc[] = []): RetimingGraph {
-    const constraints = [...extra, ...this.boundaryConstraints(), ...this.classConstraints()];
+  graph(
+    { delayPs, alonePs, finishPs }: Delays,
+    extra: readonly Arc[] = [],
+    boundary = this.rules.boundary,
+  ): RetimingGraph {
+    const constraints = [...extra, ...this.boundaryConstraints(boundary), ...this.classConstraints()];
     for (let vertex = 0; vertex < this.size; vertex++) {
       const group = this.groups.find(vertex);
       if (group !== vertex) constraints.push([vertex, group, 0], [group, vertex, 0]);
@@ -131,8 +135,7 @@ export class MoveSpace {
   }
 
   /** A register that only wiring separates from a port stays there. */
-  private boundaryConstraints(): Arc[] {
-    const { boundary } = this.rules;
+  private boundaryConstraints(boundary: Boundary): Arc[] {
     const constraints: Arc[] = [];
     const walk = (ports: Node[], near: 'from' | 'to', keep: (node: Node, spare: number) => Arc): void => {
       const linksAt = new Map<Node | undefined, Link[]>();

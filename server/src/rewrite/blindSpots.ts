@@ -3,6 +3,7 @@ import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import { groupBy, largest } from '../support/collections';
 import { contains, lineOf, type Span } from '../support/source';
+import type { Expression } from '../syntax/ast';
 import { spanOf, Word, type Token } from '../syntax/tokens';
 import { findAll, rootOf } from '../syntax/walk';
 import type { ModuleText } from './moduleText';
@@ -17,6 +18,8 @@ export interface BlindSpots {
   pinned: Set<Signal>;
   /** Statements whose logic may be different under other parameters or defines. */
   spans: Span[];
+  /** Reads whose value goes unused, as in a loop's last pass, each with the other reads of its signal in its process. */
+  followers: { syntax: Expression; leaders: Node[] }[];
 }
 
 export const simpleName = (signal: Signal): string => signal.name.slice(signal.name.lastIndexOf('.') + 1);
@@ -42,6 +45,23 @@ function understoodOffsets({ bindings, unit }: Elaboration, text: ModuleText): S
   return new Set(spans.filter(({ file }) => file === text.file).map(({ start }) => start));
 }
 
+function followersIn({ bindings }: Elaboration, text: ModuleText): BlindSpots['followers'] {
+  const reads = [...bindings.reads].filter(
+    ([, { syntax, inSubroutine }]) => syntax.kind === 'name' && !inSubroutine && text.isEditable(syntax.span),
+  );
+  const live = new Set(reads.flatMap(([node, { syntax }]) => (node.id >= 0 ? [syntax] : [])));
+  const bySignal = groupBy(reads, ([, { signal }]) => signal);
+  return reads.flatMap(([, { syntax, signal }]) => {
+    const process = live.has(syntax) ? undefined : text.processOf(syntax);
+    const leaders =
+      process &&
+      bySignal
+        .get(signal)
+        ?.flatMap(([node, read]) => (node.id >= 0 && contains(process.span, read.syntax.span) ? [node] : []));
+    return leaders && leaders.length > 0 && findAll(process, 'loop').length > 0 ? [{ syntax, leaders }] : [];
+  });
+}
+
 /** In `a.b` and `.b(x)` the name belongs to something else; in `.b,` it is ours too. */
 function namesOwnSignal(tokens: Token[], index: number): boolean {
   if (tokens[index - 1]?.image !== '.') return true;
@@ -52,6 +72,8 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const { bindings } = elaboration;
   const byName = groupBy(bindings.signals, simpleName);
   const understood = understoodOffsets(elaboration, text);
+  const followers = followersIn(elaboration, text);
+  for (const { syntax } of followers) understood.add(syntax.span.start);
   const regions = text.conditionalRegions();
   const signals = new Map<Signal, string>();
   const pinned = new Set<Signal>();
@@ -100,7 +122,7 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const widened = doubtful.flatMap(
     (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? [],
   );
-  return { signals, pinned, spans: [...new Set([...regions, ...widened])] };
+  return { signals, pinned, followers, spans: [...new Set([...regions, ...widened])] };
 }
 
 function isCaseLabel(span: Span, text: ModuleText): boolean {

@@ -1,12 +1,12 @@
-import { consumersOf, dataOf, isSource, throughWires, type Instance, type Node } from '../circuit/circuit';
+import { consumersOf, dataOf, isSource, isWiring, throughWires, type Instance, type Node } from '../circuit/circuit';
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import { atMost, MoveSpace } from '../moves/moveSpace';
 import type { Pins } from '../moves/pins';
 import type { Boundary } from '../project/options';
 import type { Arc } from '../retime/graph';
-import { entryOf, groupBy } from '../support/collections';
-import { contains } from '../support/source';
+import { append, entryOf, groupBy } from '../support/collections';
+import { contains, type Span } from '../support/source';
 import type { Unit } from '../syntax/ast';
 import { findAll, withoutParentheses } from '../syntax/walk';
 import type { Timing } from '../timing/timing';
@@ -47,11 +47,14 @@ export class EditableModule {
   readonly text: ModuleText;
   readonly widths: Widths;
   readonly pins: Pins;
+  readonly timing: Timing;
   readonly space: MoveSpace;
   readonly constraints: Arc[];
   readonly registers = new Map<Node, WrittenRegister>();
   /** Why each other register of this module stays. */
   readonly unmovable = new Map<Node, string>();
+  /** Names that make no logic, and are replaced as this read is. */
+  readonly followers = new Map<Node, Span[]>();
   readonly types: RegisterTypes;
   readonly consumers: Node[][];
   readonly placed: Placed[];
@@ -69,6 +72,7 @@ export class EditableModule {
     this.elaboration = elaboration;
     this.text = text;
     this.pins = surroundings.pins;
+    this.timing = timing;
     this.widths = new Widths(elaboration, text);
     this.consumers = consumersOf(circuit);
     this.types = new RegisterTypes(elaboration, text, this.widths, this.consumers);
@@ -108,6 +112,19 @@ export class EditableModule {
     return this.fixed.has(node);
   }
 
+  /** Whether a register after a node would become part of a DSP block or a RAM, on either side of it. */
+  isAbsorbedAfter(node: Node): boolean {
+    const { target } = this.timing;
+    let maker = node;
+    while (isWiring(maker) && maker.inputs.length === 1) [maker] = maker.inputs;
+    const readers = new Set(this.consumers[node.id]);
+    for (const reader of readers) if (isWiring(reader)) for (const next of this.consumers[reader.id]) readers.add(next);
+    const logic = [...readers].filter((reader) => !isWiring(reader));
+    return (
+      target.absorbsRegisters(maker) || (logic.length > 0 && logic.every((reader) => target.absorbsRegisters(reader)))
+    );
+  }
+
   /** Whether a node is a name in the text that can be replaced by another. */
   isEditableRead(node: Node): boolean {
     const read = this.elaboration.bindings.reads.get(node);
@@ -120,6 +137,10 @@ export class EditableModule {
     const { circuit, bindings, instances } = elaboration;
     for (const node of pins.keys()) this.fixed.add(node);
     for (const signal of blindSpots.signals.keys()) this.fixSignal(signal);
+    for (const { syntax, leaders } of blindSpots.followers) {
+      append(this.followers, leaders[0], syntax.span);
+      for (const leader of leaders) this.ties.push([leaders[0], leader]);
+    }
 
     // A register inside an instance belongs to that module, and may appear at other parameters.
     const clockedUnits = new Set([...new Set(instances.map(({ unit }) => unit))].filter(isClocked));

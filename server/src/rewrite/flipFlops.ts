@@ -65,7 +65,10 @@ export const isSpelledOut = (value: Expression | undefined, text: ModuleText): v
 /** Whether a module is one register and nothing else, at any parameters. */
 export function isFlipFlop({ unit, nodes }: Placed): boolean {
   const [register, second] = nodes.filter(isSource);
-  const isPlain = unit.items.every(({ kind }) => !/^(generate|instantiation)/.test(kind));
+  const isPlain =
+    unit.items.every(({ kind }) => !/^(generate|instantiation)/.test(kind)) &&
+    findAll(unit, 'loop').length === 0 &&
+    findAll(unit, 'concatenation').length === 0;
   if (!isPlain || register?.op !== 'register' || second) return false;
   const controls = new Set(guardConditionsOf(register));
   return nodes.every(

@@ -159,7 +159,8 @@ export class Names {
       const description = syntax && this.describe(syntax);
       const base = description && description.length <= MAX_DESCRIPTION ? description : this.byPurpose(root.node);
       let numbered = base;
-      for (let count = 2; this.usedBases.has(numbered); count++) numbered = base + count;
+      for (let count = 2; this.usedBases.has(numbered); count++)
+        numbered = `${base}${/\d$/.test(base) ? '_' : ''}${count}`;
       this.usedBases.add(numbered);
       return numbered;
     });

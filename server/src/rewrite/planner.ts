@@ -1,5 +1,6 @@
 import type { Node } from '../circuit/circuit';
 import { atLeast, atMost, vertexOf, type Delays } from '../moves/moveSpace';
+import type { Boundary } from '../project/options';
 import { periodOf } from '../retime/arrivals';
 import { fewestRegisters, priceOf, type Prices } from '../retime/fewestRegisters';
 import { withConstraints, type RetimingGraph } from '../retime/graph';
@@ -34,9 +35,9 @@ export class Planner {
   constructor(
     private readonly module: EditableModule,
     delays: Delays,
-    private readonly rules: ValueRules = {},
+    private readonly rules: ValueRules & { boundary?: Boundary } = {},
   ) {
-    this.graph = module.space.graph(delays, module.constraints);
+    this.graph = module.space.graph(delays, module.constraints, rules.boundary);
   }
 
   /** The longest path as the text stands. Like all periods here, it is logic alone, by the word-level delays. */
@@ -76,7 +77,8 @@ export class Planner {
 
   private pricesOf(bit: number, diff: typeof DIFF_PRICE): Prices {
     const prices = { register: new Float64Array(this.graph.size), move: new Float64Array(this.graph.size) };
-    const bitsOf = (node: Node): number => this.module.rootAt(node)?.type.bits ?? node.width;
+    const bitsOf = (node: Node): number =>
+      this.module.isAbsorbedAfter(node) ? 0 : (this.module.rootAt(node)?.type.bits ?? node.width);
     for (const { from } of this.module.space.links) {
       prices.register[vertexOf(from)] = bit * bitsOf(from) + diff.register;
       prices.move[vertexOf(from)] = from.site.operator ? diff.move : Number(this.module.rootAt(from) !== undefined);

@@ -150,8 +150,7 @@ export class StatementEdits {
           };
           return [turned, { start: close, end: keyword, text: '' }, ...this.editAlone(otherwise)];
         }
-        // Without its `else`, an inner `if` would take that of an outer one.
-        const dropsElse = otherwise && this.vanishes(otherwise) && this.text.parentOf(statement)?.kind !== 'if';
+        const dropsElse = otherwise && this.dropsElseOf(then);
         const rest = dropsElse
           ? [{ start: then.span.end, end: otherwise.span.end, text: '' }]
           : otherwise
@@ -262,6 +261,18 @@ export class StatementEdits {
     ];
   }
 
+  /** Without its `else`, an inner `if` would take that of an outer one. */
+  private dropsElseOf(arm: Statement): boolean {
+    const choice = this.text.parentOf(arm);
+    return (
+      choice?.kind === 'if' &&
+      choice.then === arm &&
+      choice.else !== undefined &&
+      this.vanishes(choice.else) &&
+      this.text.parentOf(choice)?.kind !== 'if'
+    );
+  }
+
   /** A statement with no `begin` of its own gets one when it stops being exactly one. */
   private editAlone(statement: Statement): TextEdit[] {
     const { removed, before, after } = this.changeOf(statement);
@@ -287,10 +298,13 @@ export class StatementEdits {
     // A comment after the statement stays on its line.
     const rest = text.restOfLine(end);
     const close = /^\s*\/\//.test(rest) ? end + rest.length : end;
+    const gap = /^\s*(?=else\b)/.exec(file.text.slice(close, close + 200))?.[0];
+    const joinsElse =
+      gap !== undefined && !/\bend\s*\n\s*else\b/.test(textOf(text.unit.span)) && !this.dropsElseOf(statement);
     const closing = (lines: string[]): TextEdit => ({
       start: close,
-      end: close,
-      text: `${lines.map((line) => inner + line).join('')}${outer}end`,
+      end: joinsElse ? close + gap.length : close,
+      text: `${lines.map((line) => inner + line).join('')}${outer}end${joinsElse ? ' ' : ''}`,
     });
     if (removed) return [opening, { start, end, text: added.join(inner) }, closing([])];
     return [

@@ -135,17 +135,19 @@ class Writer {
     }
   }
 
-  /** Whether all that reads a value is one `<=` of the same width, which can as well spell it out. */
+  /** Whether all that reads a value is one assignment of the same width, which can as well spell it out. */
   private isOnlyCopied({ register }: Root & { kind: 'load' }, links: Link[]): boolean {
     const { elaboration, text, widths } = this.module;
     const reads = new Set(links.map(({ to }) => to && elaboration.bindings.reads.get(to)?.syntax));
     const [read] = reads;
     const statement = read && text.parentOf(read);
-    if (reads.size > 1 || statement?.kind !== 'assignment' || statement.value !== read || statement.operator !== '<=')
-      return false;
+    if (reads.size > 1 || statement?.kind !== 'assignment' || statement.value !== read) return false;
     const { signal, value } = register;
+    const isContinuous =
+      text.parentOf(statement)?.kind === 'continuous' &&
+      this.declarations.isVisibleAt(textOf(value.span), statement.span.start);
     const isAlongside =
-      text.processOf(statement) === text.processOf(value) &&
+      (isContinuous || text.processOf(statement) === text.processOf(value)) &&
       text.ancestorsOf(statement).every(({ kind }) => kind !== 'loop');
     return (
       isAlongside &&
@@ -166,6 +168,8 @@ class Writer {
     if (!last && root.kind === 'load' && !this.wires.has(root.register.value))
       return void this.copies.push({ span, root });
     const name = last ? this.names.of(last) : root.kind === 'net' ? simpleName(root.signal) : this.valueOf(root);
+    for (const follower of (link.to && this.module.followers.get(link.to)) ?? [])
+      this.replacements.add(follower, spelled(name));
     if (read?.syntax.kind !== 'name' || read.syntax.name !== name)
       this.replacements.add(
         span,

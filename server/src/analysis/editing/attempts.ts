@@ -1,5 +1,6 @@
 import { registerBits } from '../../circuit/circuit';
 import type { Delays } from '../../moves/moveSpace';
+import type { Boundary } from '../../project/options';
 import { Planner, type Plan } from '../../rewrite/planner';
 import { applyEdits } from '../../support/source';
 import { overheadPs } from '../../timing/target';
@@ -19,6 +20,8 @@ export interface Aim {
   objective: 'period' | 'registers';
   /** There is no point in going below this. */
   goalPs?: number;
+  /** For the edited module, where it is not the design's. */
+  boundary?: Boundary;
   delaysOf(module: ModuleAnalysis): Delays;
   /** The length to shorten, in a version of `top`. */
   lengthOf(top: ModuleAnalysis): number;
@@ -60,7 +63,10 @@ export class Attempts {
     private readonly aim: Aim,
   ) {
     const unread = new Map(prepared.steps.flatMap((step) => (step.unread ? [step.unread] : [])));
-    this.planner = new Planner(prepared.module.editable(), aim.delaysOf(prepared.module), { unread });
+    this.planner = new Planner(prepared.module.editable(), aim.delaysOf(prepared.module), {
+      unread,
+      boundary: aim.boundary,
+    });
   }
 
   at(periodPs: number): Attempt | undefined {

@@ -6,6 +6,7 @@ import type { ModuleAnalysis } from '../moduleAnalysis';
 import { notesOnLostNames } from '../namingFiles';
 import { findSlowedParent } from './checking';
 import { proposalOf, refusal, type Draft } from './draft';
+import { withStartUpSettled } from './startUp';
 
 /** The longest way from each input to a register, beyond what a bare wire takes. */
 function logicAtInputsPs({ circuit, timing, design: { target } }: ModuleAnalysis): Map<string, number> {
@@ -43,7 +44,8 @@ function powerUpNotes({ after, newRegisters }: Draft): string[] {
 }
 
 /** Makes a proved draft a proposal, unless a module that uses it would pay for it. */
-export function finish(draft: Draft, title: string): Outcome {
+export function finish(proved: Draft, title: string): Outcome {
+  const draft = withStartUpSettled(proved);
   const slowed = findSlowedParent(draft);
   if (slowed) return refusal(`An edit was found, but withdrawn because ${slowed}.`);
   const notes = [...inputNotes(draft), ...powerUpNotes(draft), ...notesOnLostNames(draft.before, draft.after)];

@@ -1,10 +1,12 @@
 import { consumersOf, isSource, type Node } from '../../circuit/circuit';
+import { drawFromDelayInstances } from '../../rewrite/ports/delayInstances';
 import { peelDelayLines } from '../../rewrite/preparing/delayLines';
 import { splitRows } from '../../rewrite/preparing/elements';
 import { exposeEnables } from '../../rewrite/preparing/enables';
 import { hoistTemporaries } from '../../rewrite/preparing/hoisting';
 import { inlineCalls } from '../../rewrite/preparing/inlining';
 import { extractNextStates, type Dissolved } from '../../rewrite/preparing/nextState';
+import { freeOutputs } from '../../rewrite/preparing/outputs';
 import { regroupChains, type Grouping } from '../../rewrite/preparing/regrouping';
 import { Workbench, type Focus, type Preparation, type Step } from '../../rewrite/preparing/workbench';
 import { entryOf, lazy } from '../../support/collections';
@@ -12,9 +14,11 @@ import { applyEdits, contains } from '../../support/source';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { throughPs } from './delays';
 import { draftOf, emptyDraft, type Draft } from './draft';
+import { draftOfEdits } from './tidying';
 
 /** How far a module's text may be reshaped before its registers move. */
 export interface Recipe {
+  freesOutputs?: boolean;
   inlines?: boolean;
   grouping?: Grouping;
   dissolved?: Dissolved;
@@ -31,13 +35,27 @@ export interface Prepared {
 /** Registers that can be brought into a path, on each side of it. */
 const NEAR_LAYERS = 8;
 
-export function passesOf({ inlines, grouping, dissolved = 'none' }: Recipe): Preparation[] {
+export function passesOf({ freesOutputs, inlines, grouping, dissolved = 'none' }: Recipe): Preparation[] {
   return [
+    ...(freesOutputs ? [freeOutputs] : []),
+    ...[0, 1, 2].map(drawFromDelayInstances),
     ...[peelDelayLines, splitRows, exposeEnables, hoistTemporaries(0), hoistTemporaries(1)],
     ...(inlines ? [inlineCalls, hoistTemporaries(2)] : []),
     ...(grouping ? [regroupChains(grouping)] : []),
     extractNextStates(dissolved),
   ];
+}
+
+const EVERYWHERE: Focus = { isChosen: () => true, isSlow: () => true, isNear: () => true };
+
+export const benchFor = (module: ModuleAnalysis): Workbench => new Workbench(module.editable(), EVERYWHERE);
+
+/** `top` after one pass over all of `module`; undefined where the pass has nothing to do. */
+export function draftOfPass(top: ModuleAnalysis, module: ModuleAnalysis, pass: Preparation): Draft | undefined {
+  const bench = benchFor(module);
+  pass(bench);
+  const edits = bench.steps.length > 0 ? bench.finish() : undefined;
+  return edits && draftOfEdits(top, module, edits);
 }
 
 function registersNear(slow: Node[], module: ModuleAnalysis): Set<Node> {

@@ -72,14 +72,15 @@ export class Reshaping {
   /** Undefined where none is better than `rival`, the best on the text as it is. */
   best(rival: Attempt | undefined): Attempt | undefined {
     let found: Found | undefined;
-    let recipe: Recipe = {};
+    let recipe: Recipe = { freesOutputs: (this.aim.boundary ?? this.module.design.boundary) === 'free' };
     for (const option of OPTIONS) {
       const leader = found?.attempt ?? rival;
       if (this.isSpent() || (option !== OPTIONS[0] && leader && leader.lengthPs <= this.floorPs)) break;
       const tried = { ...recipe, ...option };
       for (const attempts of this.textsFor(tried)) {
         const [attempt] = attempts === this.plain ? [] : attempts.ranked();
-        if (attempt && this.beats(attempt, found?.attempt ?? rival)) [found, recipe] = [{ attempt, recipe: tried }, tried];
+        if (attempt && this.beats(attempt, found?.attempt ?? rival))
+          [found, recipe] = [{ attempt, recipe: tried }, tried];
       }
     }
     return found && this.pared(found);
@@ -90,7 +91,10 @@ export class Reshaping {
   }
 
   private isSpent(share = 0.6): boolean {
-    const affordable = Math.min(BUDGET.mostTexts, Math.max(BUDGET.leastTexts, BUDGET.nodes / this.aim.top.circuit.nodes.length));
+    const affordable = Math.min(
+      BUDGET.mostTexts,
+      Math.max(BUDGET.leastTexts, BUDGET.nodes / this.aim.top.circuit.nodes.length),
+    );
     return this.preparer.versions + sumOf(this.attempts.values(), ({ made }) => made) > share * affordable;
   }
 
@@ -114,11 +118,18 @@ export class Reshaping {
 
   /** Without the steps that it can do without. */
   private pared({ attempt: full, recipe }: Found): Attempt {
-    const enoughPs = full.lengthPs <= this.floorPs ? this.floorPs : full.lengthPs * (1 + this.module.design.target.noise / 4);
+    const enoughPs =
+      full.lengthPs <= this.floorPs ? this.floorPs : full.lengthPs * (1 + this.module.design.target.noise / 4);
     const within = (steps: Step[]): Attempt | undefined => {
       for (const attempts of this.textsFor(recipe, new Set(steps.map(({ key }) => key)))) {
         const attempt = attempts.at(full.periodPs);
-        if (attempt && attempt.lengthPs <= enoughPs && attempt.bits <= full.bits && attempt.draft.after.faults().length === 0) return attempt;
+        if (
+          attempt &&
+          attempt.lengthPs <= enoughPs &&
+          attempt.bits <= full.bits &&
+          attempt.draft.after.faults().length === 0
+        )
+          return attempt;
       }
       return undefined;
     };

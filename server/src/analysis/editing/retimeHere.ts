@@ -8,7 +8,7 @@ import { pathThrough } from '../paths';
 import { focusedDelays, throughPs } from './delays';
 import { bitsAddedBy, isRefusal, needless, type Draft } from './draft';
 import { finish } from './finishing';
-import { explainNoGain, retimeUnit } from './retimeModule';
+import { draftRetiming, explainNoGain, retimeUnit } from './retimeModule';
 import { retimeWithin } from './retiming';
 
 /** With no clock to meet, a path is worth this much shorter. */
@@ -20,8 +20,7 @@ const keyOf = (sink: Node): string => `${sink.op} ${fullName(sink)}`;
 function endsOf({ timing, design: { target } }: ModuleAnalysis): Map<string, number> {
   const ends = new Map<string, number>();
   for (const { endpoints, arrivalPs } of timing().clocks)
-    for (const { sink, driver } of endpoints)
-      ends.set(keyOf(sink), arrivalPs[driver.id] + target.setupPs);
+    for (const { sink, driver } of endpoints) ends.set(keyOf(sink), arrivalPs[driver.id] + target.setupPs);
   return ends;
 }
 
@@ -86,8 +85,10 @@ export function retimeHere(module: ModuleAnalysis, node: Node): Outcome {
     const inner = retimeUnit(module, unit, { objective: 'period', goalPs });
     if (!isRefusal(inner) && lengthOf(inner.after) < lengthPs * (1 - module.design.target.noise)) return offered(inner);
   }
-  if (!own.isNeedless) return own;
   const isCritical = lengthPs >= module.timing().periodPs;
+  const across = isCritical && passed.length > 0 ? draftRetiming(module, { objective: 'period', goalPs }) : undefined;
+  if (across && !isRefusal(across)) return offered(across);
+  if (!own.isNeedless) return own;
   return isCritical
     ? explainNoGain(module, { objective: 'period' })
     : needless('No legal move shortens this path without making another as long.');

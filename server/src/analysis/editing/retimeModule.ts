@@ -10,9 +10,13 @@ import type { Aim } from './attempts';
 import { addSurroundings, combinedDelays, exposurePs, slowestUse, weightsOf } from './delays';
 import { bitsAddedBy, emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from './draft';
 import { finish } from './finishing';
+import { crossPorts } from './portMoves';
 import { retimeWithin } from './retiming';
 
-type Goal = Pick<Aim, 'objective' | 'goalPs'>;
+interface Goal extends Pick<Aim, 'objective' | 'goalPs'> {
+  /** Modules that have taken a register from their parents, and may move it in from their ports. */
+  opened?: ReadonlySet<string>;
+}
 
 /** Each after all that it uses. */
 function unitsOf(top: ModuleAnalysis): Unit[] {
@@ -27,6 +31,7 @@ export function retimeUnit(top: ModuleAnalysis, unit: Unit, goal: Goal): Draft |
   return retimeWithin(use?.module ?? top, {
     ...goal,
     top,
+    boundary: goal.opened?.has(unit.name.name) ? 'free' : undefined,
     lengthOf: (version) => exposurePs(version, unit.name.name),
     delaysOf(module) {
       const delays = combinedDelays(module, use ? () => 1 : weightsOf(module).weightOf);
@@ -50,13 +55,33 @@ function sweep(top: ModuleAnalysis, goal: Goal, floorPs: number): { draft: Draft
   return { draft, refusals };
 }
 
-/** The best checked retiming of a module and all below it. */
+/** The best checked retiming of a module and all below it. Registers cross ports only where that gains more. */
 export function draftRetiming(top: ModuleAnalysis, goal: Goal): Draft | Refusal {
+  const { noise } = top.design.target;
+  const floorPs = Math.max(goal.goalPs ?? 0, top.optimum().periodPs * (1 + noise));
+  const lengthOf = (outcome: Draft | Refusal): number => exposurePs(isRefusal(outcome) ? top : outcome.after, top.name);
+  let best = draftWithinModules(top, goal);
+  for (const lean of ['backward', 'forward'] as const) {
+    if (goal.objective !== 'period' || top.elaboration().instances.length === 1 || lengthOf(best) <= floorPs) break;
+    const { draft: crossed, opened } = crossPorts(top, goal.goalPs ?? 0, lean);
+    const retimed = crossed.changes.length > 0 ? draftWithinModules(crossed.after, { ...goal, opened }) : undefined;
+    if (retimed && !isRefusal(retimed) && lengthOf(retimed) < lengthOf(best) * (1 - noise))
+      best = followedBy(crossed, retimed);
+  }
+  return best;
+}
+
+/** Each module keeps its latency. */
+function draftWithinModules(top: ModuleAnalysis, goal: Goal): Draft | Refusal {
   const { noise } = top.design.target;
   const lengthOf = ({ after }: Draft): number => exposurePs(after, top.name);
   const presentPs = exposurePs(top, top.name);
   const { goalPs = 0 } = goal;
-  const { draft, refusals } = sweep(top, goal, goal.goalPs ?? Math.min(top.optimum().periodPs, presentPs * (1 - 2 * noise)) * (1 - noise));
+  const { draft, refusals } = sweep(
+    top,
+    goal,
+    goal.goalPs ?? Math.min(top.optimum().periodPs, presentPs * (1 - 2 * noise)) * (1 - noise),
+  );
   const reachedPs = lengthOf(draft);
   const isFaster = presentPs > goalPs && (reachedPs <= goalPs || reachedPs < presentPs * (1 - noise));
   if (!isFaster && !(goal.objective === 'registers' && bitsAddedBy(draft) < 0))
@@ -65,7 +90,7 @@ export function draftRetiming(top: ModuleAnalysis, goal: Goal): Draft | Refusal 
     return draft;
   // Now that the period in reach is known, no module needs to go faster than that.
   const enoughPs = reachedPs * (1 + noise / 4);
-  const { draft: leaner } = sweep(top, { objective: 'period', goalPs: enoughPs }, enoughPs);
+  const { draft: leaner } = sweep(top, { ...goal, goalPs: enoughPs }, enoughPs);
   return lengthOf(leaner) <= enoughPs && bitsAddedBy(leaner) <= bitsAddedBy(draft) ? leaner : draft;
 }
 

@@ -1,9 +1,11 @@
 import type { Refusal } from '../../protocol/edits';
+import { feedDelayInstances } from '../../rewrite/ports/delayInstances';
 import { lineOf } from '../../support/source';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import type { Aim, Attempt } from './attempts';
 import { findFault, slowedClock } from './checking';
 import { followedBy, needless, refusal, type Draft } from './draft';
+import { draftOfPass } from './preparing';
 import { unproved, unreadable } from './proving';
 import { Reshaping } from './reshaping';
 
@@ -11,6 +13,17 @@ import { Reshaping } from './reshaping';
 function checked({ prepared, draft }: Attempt): Draft | string {
   const notes = prepared.steps.flatMap(({ note }) => note ?? []);
   return findFault(prepared.draft) ?? findFault(draft) ?? followedBy({ ...prepared.draft, notes }, draft);
+}
+
+/** New registers beside an instance of a delay line read better as more of its stages. */
+function withDelayLinesFed(draft: Draft, module: ModuleAnalysis): Draft {
+  const edited = module.editable().placed.length > 0 ? module.in(draft.after.design) : undefined;
+  const names = new Set(draft.newRegisters.map(({ name }) => name));
+  const step = edited && draftOfPass(draft.after, edited, feedDelayInstances(names));
+  const fed = step && !findFault(step) ? module.in(step.after.design) : undefined;
+  if (!step || !fed) return draft;
+  const newRegisters = draft.newRegisters.filter(({ name }) => fed.text().words.has(name));
+  return withDelayLinesFed({ ...followedBy(draft, step), newRegisters }, module);
 }
 
 /** The best checked edit of one module's own text. */
@@ -24,7 +37,7 @@ export function retimeWithin(module: ModuleAnalysis, aim: Aim): Draft | Refusal 
   for (const attempt of reshaped ? [reshaped, ...plain] : plain) {
     const outcome = checked(attempt);
     if (typeof outcome !== 'string' && !slowedClock(outcome.before, outcome.after))
-      return { ...outcome, withdrawn: withdrawn === undefined ? [] : [withdrawn] };
+      return { ...withDelayLinesFed(outcome, module), withdrawn: withdrawn === undefined ? [] : [withdrawn] };
     if (typeof outcome === 'string') withdrawn ??= outcome;
   }
   if (withdrawn) return unproved(withdrawn);

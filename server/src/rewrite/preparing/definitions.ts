@@ -85,40 +85,58 @@ export class Definitions {
     let isPure = true;
     walk(statement, (each) => {
       const isNull = each.kind === 'empty' && each.span.end - each.span.start === 1;
-      if ((SIDE_EFFECTS.has(each.kind) && !isNull) || (each.kind === 'assignment' && each.operator === '<=')) isPure = false;
+      if ((SIDE_EFFECTS.has(each.kind) && !isNull) || (each.kind === 'assignment' && each.operator === '<='))
+        isPure = false;
     });
     return isPure && statement.span.origin === 'typed' && this.setIn(statement).length > 0;
   }
 
   private setIn(statement: Statement): Variable[] {
-    return this.bench.variables.temporariesIn(statement).filter(({ declaration }) => !contains(statement.span, declaration.span));
+    return this.bench.variables
+      .temporariesIn(statement)
+      .filter(({ declaration }) => !contains(statement.span, declaration.span));
   }
 
   private define(statement: Statement, block: Block, before: State, state: State): void {
     const { bench } = this;
     const { variables } = bench;
     const sets = this.setIn(statement);
-    const mentions = variables.mentionsIn(statement).filter(({ variable }) => !contains(statement.span, variable.declaration.span));
-    const isScratch = (variable: Variable): boolean => !variable.isPort && variable.mentions.every(({ span }) => contains(statement.span, span));
+    const mentions = variables
+      .mentionsIn(statement)
+      .filter(({ variable }) => !contains(statement.span, variable.declaration.span));
+    const isScratch = (variable: Variable): boolean =>
+      !variable.isPort && variable.mentions.every(({ span }) => contains(statement.span, span));
     const carries = sets.filter((variable) => {
       const isExposed = readsEarlier([statement], variable, variables);
       if (!assignsWhole([statement], variable, variables)) return isExposed || !isScratch(variable);
-      return isExposed && mentions.some((each) => each.variable === variable && variables.isRead(each.mention) && !this.seenBy.has(each.mention));
+      return (
+        isExposed &&
+        mentions.some(
+          (each) => each.variable === variable && variables.isRead(each.mention) && !this.seenBy.has(each.mention),
+        )
+      );
     });
     const needed = [...new Set(mentions.map(({ variable }) => variable))].filter(
-      (variable) => carries.includes(variable) || ((variable.isLocal || this.temporaries.includes(variable)) && readsEarlier([statement], variable, variables)),
+      (variable) =>
+        carries.includes(variable) ||
+        ((variable.isLocal || this.temporaries.includes(variable)) && readsEarlier([statement], variable, variables)),
     );
     const isPlain = sets.every((variable) => spellingOf(variable) && bench.isFree(variable));
-    const ordinal = this.all.filter((other) => other.sets[0] === sets[0] && !other.piece?.from).length;
+    const [named] = [...carries, ...sets];
+    const ordinal = this.all.filter((other) => other.sets.includes(named) && !other.piece?.from).length;
 
     let earlier = before;
     for (const [index, piece] of this.piecesOf(statement, carries).entries()) {
       const found = needed.map((variable) => [variable, earlier.get(variable)] as const);
       const definition: Definition = {
-        key: `${sets[0].name} ${ordinal} ${index}`,
+        key: `${named.name} ${ordinal} ${index}`,
         ...{ statement, block, piece, sets, carries },
         sources: new Map(found.map(([variable, source]) => [variable, source === MIXED ? undefined : source])),
-        canLeave: isPlain && found.every(([variable, source]) => (source ? source !== MIXED && source.canLeave : carries.includes(variable))),
+        canLeave:
+          isPlain &&
+          found.every(([variable, source]) =>
+            source ? source !== MIXED && source.canLeave : carries.includes(variable),
+          ),
       };
       this.all.push(definition);
       for (const variable of sets) state.set(variable, definition);
@@ -131,8 +149,11 @@ export class Definitions {
     const chained = carries.find((variable) => readsEarlier([statement], variable, bench.variables));
     const isCopyable = findAll(statement, 'block').every(({ label }) => label === undefined);
     const scope = chained && (bench.signalsOf(chained).at(0)?.scope ?? bench.module.elaboration.context.scope);
-    const count = statement.kind === 'loop' && scope && isCopyable ? countOf(statement, scope, bench.module) : undefined;
+    const count =
+      statement.kind === 'loop' && scope && isCopyable ? countOf(statement, scope, bench.module) : undefined;
     const cuts = count ? cutsOf(count, bench.module) : [];
-    return count && cuts.length > 0 ? [undefined, ...cuts].map((from, index) => ({ count, from, to: cuts.at(index) })) : [undefined];
+    return count && cuts.length > 0
+      ? [undefined, ...cuts].map((from, index) => ({ count, from, to: cuts.at(index) }))
+      : [undefined];
   }
 }

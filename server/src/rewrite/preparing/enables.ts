@@ -6,10 +6,11 @@
 //   end                                     always_ff @(posedge clk) if (en) q_q <= q_d;
 //   always_ff @(posedge clk) q_q <= q_d;
 // A register that feeds itself cannot leave its place. With the choice written as an enable, it can.
+import { groupBy } from '../../support/collections';
 import { contains, textOf } from '../../support/source';
 import type { Assignment, Expression, If, Process, Statement } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
-import { linesOf, negated } from '../excerpts';
+import { governed, linesOf, negated } from '../excerpts';
 import { withComments } from '../lineEdits';
 import { assignmentLike } from '../statementEdits';
 import { assignsWhole } from './dataFlow';
@@ -27,7 +28,8 @@ export const exposeEnables: Preparation = (bench) => {
   const loads = bench.text.all('assignment').flatMap((statement) => loadOf(statement, bench) ?? []);
   for (const load of loads) fromChoice(load, bench);
   for (const process of bench.processes().filter((each) => !isClocked(each)))
-    for (const statement of topLevelOf(process)) if (statement.kind === 'if') fromDefault(statement, process, loads, bench);
+    for (const statement of topLevelOf(process))
+      if (statement.kind === 'if') fromDefault(statement, process, loads, bench);
 };
 
 function loadOf(statement: Assignment, bench: Workbench): Load | undefined {
@@ -36,7 +38,8 @@ function loadOf(statement: Assignment, bench: Workbench): Load | undefined {
   if (!register || !process || statement.operator !== '<=' || !bench.isWorkable(process)) return undefined;
   if (!bench.registersOf(register).some((node) => focus.isNear(node)) || !bench.isFree(register)) return undefined;
   const next = variables.of(withoutParentheses(statement.value));
-  const isOwn = next && !next.isPort && bench.isFree(next) && next.mentions.filter((each) => variables.isRead(each)).length === 1;
+  const isOwn =
+    next && !next.isPort && bench.isFree(next) && next.mentions.filter((each) => variables.isRead(each)).length === 1;
   return { register, statement, next: isOwn ? next : undefined };
 }
 
@@ -56,14 +59,22 @@ function fromChoice(load: Load, bench: Workbench): void {
   const { variables, text, items } = bench;
   const { register, statement, next } = load;
   const [write, other] = next ? variables.writesOf(next) : [];
-  const continuous = write && !other && text.parentOf(write)?.kind === 'continuous' && write.target.kind === 'name' ? write.value : undefined;
+  const continuous =
+    write && !other && text.parentOf(write)?.kind === 'continuous' && write.target.kind === 'name'
+      ? write.value
+      : undefined;
   const written = continuous ?? next?.declarator.value ?? statement.value;
   const choice = withoutParentheses(written);
   const key = `enable ${register.name}`;
   if (choice.kind !== 'conditional' || !text.isEditable(choice.span) || !bench.focus.isChosen(key)) return;
   const arms = [choice.whenTrue, choice.whenFalse];
   const held = arms.findIndex((arm) => variables.of(withoutParentheses(arm)) === register);
-  if (held < 0 || !bench.isPortable(choice.condition) || !items.isVisibleAt(bare(choice.condition), statement.span.start)) return;
+  if (
+    held < 0 ||
+    !bench.isPortable(choice.condition) ||
+    !items.isVisibleAt(bare(choice.condition), statement.span.start)
+  )
+    return;
   const value = bare(arms[1 - held]);
   if (written !== statement.value) bench.replace(written.span, value);
   const condition = held === 1 ? bare(choice.condition) : negated(bare(choice.condition));
@@ -74,22 +85,39 @@ function fromChoice(load: Load, bench: Workbench): void {
 /** An `if` that sets next states alone, each of which is its register's own value otherwise. */
 function fromDefault(choice: If, process: Process, loads: Load[], bench: Workbench): void {
   const { variables, text, statements, items } = bench;
-  const own = variables.temporariesIn(choice).flatMap((next) => loads.find((load) => load.next === next) ?? [undefined]);
+  const own = variables
+    .temporariesIn(choice)
+    .flatMap((next) => loads.find((load) => load.next === next) ?? [undefined]);
   const holds: Assignment[] = [];
   for (const load of own) {
     if (!load?.next || !assignsWhole([choice.then], load.next, variables)) return;
     const others = variables.writesOf(load.next).filter(({ span }) => !contains(choice.then.span, span));
-    const isDefault = ({ span }: Assignment): boolean => span.start < choice.span.end && topLevelOf(process).some((each) => each.span === span || each === choice);
-    const isHold = (write: Assignment): boolean => isDefault(write) && write.target.kind === 'name' && variables.of(write.value) === load.register;
+    const isDefault = ({ span }: Assignment): boolean =>
+      span.start < choice.span.end && topLevelOf(process).some((each) => each.span === span || each === choice);
+    const isHold = (write: Assignment): boolean =>
+      isDefault(write) && write.target.kind === 'name' && variables.of(write.value) === load.register;
     if (!others.every(isHold) || !items.isVisibleAt(bare(choice.condition), load.statement.span.start)) return;
     holds.push(...others.filter(({ span }) => !contains(choice.span, span)));
   }
   const registers = own.flatMap((load) => load?.register.name ?? []);
   const key = `enable ${registers.join()}`;
   if (own.length === 0 || !bench.isPortable(choice.condition) || !bench.focus.isChosen(key)) return;
-  const body = choice.then.kind === 'block' && choice.then.declarations.length === 0 ? choice.then.statements : [choice.then];
+  const body =
+    choice.then.kind === 'block' && choice.then.declarations.length === 0 ? choice.then.statements : [choice.then];
   for (const statement of [choice, ...holds]) statements.removeWhole(statement);
-  statements.addLines(choice, 'before', body.flatMap(({ span }) => withComments(span, linesOf(span, text), text)));
-  for (const load of own) if (load) putUnder(bare(choice.condition), load, textOf(load.statement.value.span), bench);
+  statements.addLines(
+    choice,
+    'before',
+    body.flatMap(({ span }) => withComments(span, linesOf(span, text), text)),
+  );
+  for (const together of groupBy(
+    own.flatMap((load) => load?.statement ?? []),
+    (statement) => text.parentOf(statement),
+  ).values()) {
+    together.sort((a, b) => a.span.start - b.span.start);
+    const lines = together.flatMap(({ span }) => withComments(span, linesOf(span, text), text));
+    for (const statement of together) statements.moveAway(statement);
+    statements.addLines(together[0], 'before', governed(`if (${bare(choice.condition)})`, lines, text, true));
+  }
   bench.steps.push({ key, opens: registers });
 }

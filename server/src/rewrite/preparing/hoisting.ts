@@ -26,7 +26,8 @@ interface Group {
 export const hoistTemporaries =
   (round: number): Preparation =>
   (bench) => {
-    for (const process of bench.processes()) if (bench.focus.isSlow(process.span)) new Hoisting(process, bench, round).run();
+    for (const process of bench.processes())
+      if (bench.focus.isSlow(process.span)) new Hoisting(process, bench, round).run();
   };
 
 class Hoisting {
@@ -47,14 +48,23 @@ class Hoisting {
     const cuts = this.chooseCuts();
     if (cuts.size === 0) return;
     this.formGroups(cuts);
-    for (const variable of new Set(this.groups.flatMap(({ definitions }) => definitions.flatMap(({ sets }) => sets)))) this.nameVersions(variable);
+    for (const variable of new Set(this.groups.flatMap(({ definitions }) => definitions.flatMap(({ sets }) => sets))))
+      this.nameVersions(variable);
     const blocks = this.groups.map((group) => this.write(group));
-    const lines = blocks.flatMap((block, index) => (isAssigns(block) && isAssigns(blocks.at(index + 1)) ? block : [...block, '']));
-    bench.items.insert(process, 'before', lines);
+    const lines = blocks.flatMap((block, index) =>
+      isAssigns(block) && isAssigns(blocks.at(index + 1)) ? block : [...block, ''],
+    );
+    // The comment above a process without a clock speaks of all its steps.
+    if (isClocked(process)) bench.items.insert(process, 'before', lines);
+    else bench.insertAt(process, lines);
     this.editWhatStays();
     for (const cut of cuts) {
       const opens = [...(this.groupOf.get(cut)?.versions.values() ?? [])];
-      bench.steps.push({ key: this.keyOf(cut), opens, needs: [...cut.sets, ...bench.variables.readIn(cut.statement)].map(({ name }) => name) });
+      bench.steps.push({
+        key: this.keyOf(cut),
+        opens,
+        needs: [...cut.sets, ...bench.variables.readIn(cut.statement)].map(({ name }) => name),
+      });
     }
   }
 
@@ -67,21 +77,39 @@ class Hoisting {
     const { all, seenBy } = this.definitions;
     const { variables, focus } = this.bench;
     const isChained = (definition: Definition): Definition[] =>
-      [...definition.sources].flatMap(([variable, source]) => (source && variables.readIn(definition.statement).includes(variable) ? [source] : []));
+      [...definition.sources].flatMap(([variable, source]) =>
+        source && variables.readIn(definition.statement).includes(variable) ? [source] : [],
+      );
     const read = new Set([...seenBy.values(), ...all.flatMap(isChained)]);
-    const hasInputs = ({ statement }: Definition): boolean => variables.readIn(statement).length > 0;
-    const chosen = all.filter((each) => each.canLeave && read.has(each) && hasInputs(each) && focus.isChosen(this.keyOf(each)));
+    const isCopy = (statement: Statement): boolean =>
+      statement.kind === 'assignment' && statement.value.kind === 'name' && !isClocked(this.process);
+    const hasInputs = ({ statement }: Definition): boolean =>
+      variables.readIn(statement).length > 0 && !isCopy(statement);
+    const chosen = all.filter(
+      (each) => each.canLeave && read.has(each) && hasInputs(each) && focus.isChosen(this.keyOf(each)),
+    );
     const leaving = [...withSources(chosen)].map(({ statement }) => statement);
-    return new Set(chosen.filter(({ statement }) => !leaving.some((outer) => outer !== statement && contains(outer.span, statement.span))));
+    return new Set(
+      chosen.filter(
+        ({ statement }) => !leaving.some((outer) => outer !== statement && contains(outer.span, statement.span)),
+      ),
+    );
   }
 
   private formGroups(cuts: Set<Definition>): void {
     const leaving = withSources([...cuts]);
-    for (const [block, own] of groupBy(this.definitions.all.filter((each) => leaving.has(each)), (each) => each.block))
+    for (const [block, own] of groupBy(
+      this.definitions.all.filter((each) => leaving.has(each)),
+      (each) => each.block,
+    ))
       own.forEach((definition, index) => {
         const previous = index > 0 ? own[index - 1] : undefined;
-        const distance = previous && block.statements.indexOf(definition.statement) - block.statements.indexOf(previous.statement);
-        const joined = previous && !cuts.has(previous) && (distance === 0 || distance === 1) ? this.groupOf.get(previous) : undefined;
+        const distance =
+          previous && block.statements.indexOf(definition.statement) - block.statements.indexOf(previous.statement);
+        const joined =
+          previous && !cuts.has(previous) && (distance === 0 || distance === 1)
+            ? this.groupOf.get(previous)
+            : undefined;
         const group: Group = joined ?? { definitions: [], versions: new Map() };
         if (!joined) this.groups.push(group);
         group.definitions.push(definition);
@@ -112,7 +140,10 @@ class Hoisting {
       const source = this.definitions.seenBy.get(mention);
       return source !== undefined && this.groupOf.has(source);
     };
-    return variable.isPort || variable.mentions.some((mention) => variables.isRead(mention) && this.stays(mention) && !seesHoisted(mention));
+    return (
+      variable.isPort ||
+      variable.mentions.some((mention) => variables.isRead(mention) && this.stays(mention) && !seesHoisted(mention))
+    );
   }
 
   /** Whether the process has no more to do with a variable, so that its last version can have its name. */
@@ -120,7 +151,8 @@ class Hoisting {
     const { variables, text } = this.bench;
     if (variable.mentions.some((mention) => variables.writerOf(mention) && this.stays(mention))) return false;
     if (!this.isStillRead(variable)) return true;
-    const isUnconditional = ({ block }: Definition): boolean => [this.process, this.process.body].some((each) => each === text.parentOf(block));
+    const isUnconditional = ({ block }: Definition): boolean =>
+      [this.process, this.process.body].some((each) => each === text.parentOf(block));
     const own = [...this.groupOf.keys()].filter(({ sets }) => sets.includes(variable));
     return !isClocked(this.process) && own.every(isUnconditional);
   }
@@ -128,13 +160,17 @@ class Hoisting {
   private nameVersions(variable: Variable): void {
     const { names, variables } = this.bench;
     const own = this.groups.filter(({ definitions }) => definitions.some(({ sets }) => sets.includes(variable)));
-    const isCounter = variables.writesOf(variable).some((write) => this.bench.text.parentOf(write)?.kind === 'loop' && this.isInHeader(write));
+    const isCounter = variables
+      .writesOf(variable)
+      .some((write) => this.bench.text.parentOf(write)?.kind === 'loop' && this.isInHeader(write));
     const keepsName = this.handsOver(variable) && (!variable.isLocal || variables.isUnique(variable));
     own.forEach((group, index) => {
-      const fresh = (): string => names.fresh(isCounter ? variable.name : `${stripped(variable.name)}_step${index + 1}`);
+      const fresh = (): string =>
+        names.fresh(isCounter ? variable.name : `${stripped(variable.name)}_step${index + 1}`);
       group.versions.set(variable, keepsName && index === own.length - 1 ? variable.name : fresh());
     });
-    if (variable.isLocal && this.handsOver(variable)) this.bench.items.remove(variable.declaration, variable.declarator);
+    if (variable.isLocal && this.handsOver(variable))
+      this.bench.items.remove(variable.declaration, variable.declarator);
   }
 
   private isInHeader(write: Statement): boolean {
@@ -146,7 +182,8 @@ class Hoisting {
     const { bench, process } = this;
     const { variables, text } = bench;
     const { definitions, versions } = group;
-    const comments = (statement: Statement, lines: string[]): string[] => (this.isGone(statement) ? withComments(statement.span, lines, text) : lines);
+    const comments = (statement: Statement, lines: string[]): string[] =>
+      this.isGone(statement) ? withComments(statement.span, lines, text) : lines;
     const renamesIn = ({ statement }: Definition): TextEdit[] =>
       variables.mentionsIn(statement).flatMap(({ mention, variable }) => {
         const name = this.versionSeenBy(mention) ?? versions.get(variable);
@@ -155,12 +192,19 @@ class Hoisting {
 
     const [{ statement, carries, sets }] = definitions;
     const type = spellingOf(sets[0]);
-    const isPlain = definitions.length === 1 && statement.kind === 'assignment' && statement.operator === '=' && statement.target.kind === 'name';
+    const isPlain =
+      definitions.length === 1 &&
+      statement.kind === 'assignment' &&
+      statement.operator === '=' &&
+      statement.target.kind === 'name';
     if (isPlain && type && carries.length === 0 && !sets[0].isPort) {
       const name = versions.get(sets[0]) ?? '';
       if (name === sets[0].name && !sets[0].isLocal) bench.items.remove(sets[0].declaration, sets[0].declarator);
       const value = linesOf(statement.value.span, text, renamesIn(definitions[0])).join('\n');
-      return comments(statement, bench.define(name, type, sets[0], process, value).flatMap((line) => line.split('\n')));
+      return comments(
+        statement,
+        bench.define(name, type, sets[0], process, value).flatMap((line) => line.split('\n')),
+      );
     }
 
     const opening = [...versions].flatMap(([variable, name]) => {
@@ -183,14 +227,22 @@ class Hoisting {
   /** `v = v_step1;` for each temporary whose hoisted value the rest of the process builds on. */
   private copiesAfter({ definitions, versions }: Group): string[] {
     const last = definitions[definitions.length - 1];
-    const later = this.definitions.all.slice(this.definitions.all.indexOf(last) + 1).filter(({ block }) => block === last.block);
+    const later = this.definitions.all
+      .slice(this.definitions.all.indexOf(last) + 1)
+      .filter(({ block }) => block === last.block);
     const isOverwritten = (variable: Variable): boolean => {
       const next = later.find(({ sets }) => sets.includes(variable));
       if (!next || (!this.groupOf.has(next) && next.carries.includes(variable))) return false;
-      const between = last.block.statements.filter(({ span }) => span.start > last.statement.span.start && span.start < next.statement.span.start);
+      const between = last.block.statements.filter(
+        ({ span }) => span.start > last.statement.span.start && span.start < next.statement.span.start,
+      );
       return !this.bench.variables.temporariesIn(between).includes(variable);
     };
-    const isNeeded = (variable: Variable): boolean => !this.handsOver(variable) && this.isStillRead(variable) && !isOverwritten(variable) && !this.isCounterOf(last, variable);
+    const isNeeded = (variable: Variable): boolean =>
+      !this.handsOver(variable) &&
+      this.isStillRead(variable) &&
+      !isOverwritten(variable) &&
+      !this.isCounterOf(last, variable);
     return [...versions].flatMap(([variable, name]) => (isNeeded(variable) ? [`${variable.name} = ${name};`] : []));
   }
 
@@ -204,8 +256,11 @@ class Hoisting {
     for (const group of this.groups) {
       const { statement, piece } = group.definitions[group.definitions.length - 1];
       for (const copy of this.copiesAfter(group)) append(copies, statement, copy);
-      const isLastToLeave = this.groups.findLast(({ definitions }) => definitions.some((each) => each.statement === statement)) === group;
-      if (piece?.to && isLastToLeave) for (const edit of boundsBetween(piece.count, piece.to, undefined, bench.module)) bench.replace(edit, edit.text);
+      const isLastToLeave =
+        this.groups.findLast(({ definitions }) => definitions.some((each) => each.statement === statement)) === group;
+      if (piece?.to && isLastToLeave)
+        for (const edit of boundsBetween(piece.count, piece.to, undefined, bench.module))
+          bench.replace(edit, edit.text);
     }
     for (const statement of new Set([...this.groupOf.keys()].map((each) => each.statement))) {
       if (this.isGone(statement)) bench.statements.moveAway(statement);
@@ -218,7 +273,8 @@ class Hoisting {
   }
 }
 
-const isAssigns = (lines: string[] | undefined): boolean => lines?.some((line) => line.startsWith('assign ')) ?? false;
+const isAssigns = (lines: string[] | undefined): boolean =>
+  lines?.some((line) => /^(assign|wire) /.test(line)) ?? false;
 
 function withSources(definitions: Definition[]): Set<Definition> {
   const all = new Set(definitions);

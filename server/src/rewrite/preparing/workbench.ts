@@ -10,6 +10,7 @@ import type { EditableModule } from '../editableModule';
 import { governed } from '../excerpts';
 import type { ModuleText } from '../moduleText';
 import { Names } from '../names';
+import { typeText } from '../registerTypes';
 import type { Occasion } from '../startValues';
 import { StatementEdits } from '../statementEdits';
 import { Variables, type Variable } from './variables';
@@ -56,7 +57,9 @@ export class Workbench {
   private readonly readVariables = lazy((): Variables => new Variables(this.text));
   private readonly signalsByDeclarator = lazy(() =>
     groupBy(
-      this.module.elaboration.bindings.signals.flatMap((signal) => signal.declarations.map(({ declarator }) => ({ signal, declarator }))),
+      this.module.elaboration.bindings.signals.flatMap((signal) =>
+        signal.declarations.map(({ declarator }) => ({ signal, declarator })),
+      ),
       ({ declarator }) => declarator,
     ),
   );
@@ -77,7 +80,11 @@ export class Workbench {
 
   /** One for each copy that a generate loop makes. */
   signalsOf({ declarator }: Variable): Signal[] {
-    return this.signalsByDeclarator().get(declarator)?.map(({ signal }) => signal) ?? [];
+    return (
+      this.signalsByDeclarator()
+        .get(declarator)
+        ?.map(({ signal }) => signal) ?? []
+    );
   }
 
   registersOf(variable: Variable): Node[] {
@@ -94,11 +101,18 @@ export class Workbench {
   /** Whether an item is plain text that makes logic at these parameters, with room for more beside it. */
   isWorkable(item: Item): boolean {
     const { span } = item;
-    return span.origin === 'typed' && this.text.isCopyable(span) && this.items.hasRoomBeside(item) && this.module.elaboration.bindings.elaborated.has(span);
+    return (
+      span.origin === 'typed' &&
+      this.text.isCopyable(span) &&
+      this.items.hasRoomBeside(item) &&
+      this.module.elaboration.bindings.elaborated.has(span)
+    );
   }
 
   processes(): Process[] {
-    return this.text.all('process').filter((process) => /^always(_ff|_comb)?$/.test(process.keyword) && this.isWorkable(process));
+    return this.text
+      .all('process')
+      .filter((process) => /^always(_ff|_comb)?$/.test(process.keyword) && this.isWorkable(process));
   }
 
   /** Whether an expression means the same outside the process or the subroutine that it stands in. */
@@ -113,7 +127,8 @@ export class Workbench {
 
   /** Reserves text for one step. False if another has some of it. */
   claim(spans: Span[]): boolean {
-    if (spans.some((span) => this.claimed.some((other) => contains(span, other) || contains(other, span)))) return false;
+    if (spans.some((span) => this.claimed.some((other) => contains(span, other) || contains(other, span))))
+      return false;
     this.claimed.push(...spans);
     return true;
   }
@@ -123,8 +138,22 @@ export class Workbench {
     this.items.noteUses(text, start);
   }
 
+  /** Puts lines between an item and the comments above it. */
+  insertAt({ span: { start } }: Item, lines: string[]): void {
+    const indent = this.text.indentAt(start);
+    const below = [...lines.slice(1).map((line) => line && indent + line), indent];
+    this.replace({ start, end: start }, [lines[0], ...below].join(this.text.lineEnding));
+  }
+
   /** Declares a name for use in `user`, in the manner of `model`. Declare each after those that its value names. */
-  declare(kind: 'register' | 'net' | 'wire', name: string, type: TypeSpelling, model: Variable | undefined, user: Item, value?: string): void {
+  declare(
+    kind: 'register' | 'net' | 'wire',
+    name: string,
+    type: TypeSpelling,
+    model: Variable | undefined,
+    user: Item,
+    value?: string,
+  ): void {
     const home = this.text.homeAt(user.span.start);
     const isOwn = model && !model.isLocal && !model.declaration.direction;
     const near = isOwn ? model.declaration : this.lastDeclarationBefore(user);
@@ -138,6 +167,12 @@ export class Workbench {
       this.declare('register', name, type, model, user);
       return this.combinational([`${name} = ${value};`]);
     }
+    // A register that comes to follow it needs it declared above the clocked processes.
+    const isNeededAbove =
+      this.text.all('process').some((process) => process.span.start < user.span.start && isClocked(process)) ||
+      (model?.name === name && model.mentions.some(({ span }) => span.start < user.span.start));
+    if (!this.text.isModern() && !isNeededAbove)
+      return [['wire', typeText(type), `${name} = ${value};`].filter(Boolean).join(' ')];
     this.declare('net', name, type, model, user);
     return [`assign ${name} = ${value};`];
   }
@@ -166,9 +201,17 @@ export class Workbench {
 
   private lastDeclarationBefore({ span }: Item): Declaration {
     const { text } = this;
-    const own = text.all('declaration').filter((each) => each.role === 'signal' && each.span.end <= span.start && !text.ancestorsOf(each).some(({ kind }) => /block|loop|Type/.test(kind)));
+    const own = text
+      .all('declaration')
+      .filter(
+        (each) =>
+          each.role === 'signal' &&
+          each.span.end <= span.start &&
+          !text.ancestorsOf(each).some(({ kind }) => /block|loop|Type/.test(kind)),
+      );
     return own.at(-1) ?? findAll(text.unit, 'declaration')[0];
   }
 }
 
-export const isClocked = ({ body }: Process): boolean => body.kind === 'timed' && (body.events?.some(({ edge }) => edge) ?? false);
+export const isClocked = ({ body }: Process): boolean =>
+  body.kind === 'timed' && (body.events?.some(({ edge }) => edge) ?? false);

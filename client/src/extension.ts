@@ -5,6 +5,7 @@ import { plainMessage } from '../../server/src/protocol/plainText';
 import { uriOf } from '../../server/src/protocol/uris';
 import { pickInstance, setPeriod, setTarget } from './commands/configuring';
 import { explain, openExample } from './commands/help';
+import { OutsideTools } from './commands/outsideTools';
 import { MODULE_EDITS } from './commands/transforming';
 import { DetailsView } from './details/detailsView';
 import { ModuleDetails } from './details/moduleDetails';
@@ -40,6 +41,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const details = new DetailsView(extensionUri);
   const moduleDetails = new ModuleDetails(server, details);
   const preview = new Preview(server, details);
+  const tools = new OutsideTools(server, details);
   const graph = new GraphPanel(extensionUri, graphHostFor(server, preview));
 
   const editCommands = Object.entries(MODULE_EDITS).map(([name, ask]) =>
@@ -58,6 +60,10 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
       const { file, name } = await focus.subject(given);
       graph.show({ uri: uriOf(file), module: name });
     },
+    measure: async (given: unknown) => tools.showMeasurement(await focus.subject(given)),
+    measurePreview: () => preview.measure(tools),
+    checkAgainstCommit: async () => tools.checkAgainstCommit(await focus.subject()),
+    saveWaveform: () => tools.saveWaveform(),
     pickInstance: async (given: unknown) => pickInstance(server, await focus.subject(given)),
     setPeriod: () => setPeriod(focus),
     setTarget: () => setTarget(server, focus),

@@ -3,8 +3,6 @@ import { plainMessage } from '../../server/src/protocol/plainText';
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-export const inform = (message: string): void => void vscode.window.showInformationMessage(plainMessage(message));
-
 export const warn = (message: string): void => void vscode.window.showWarningMessage(plainMessage(message));
 
 /** Work that is over sooner than this shows no progress. */
@@ -13,13 +11,19 @@ const PROGRESS_AFTER_MS = 400;
 /** Shows progress with a Cancel button. Gives nothing if that was pressed. */
 export async function cancellably<T>(
   title: string,
-  work: (token: vscode.CancellationToken) => Promise<T>,
+  work: (token: vscode.CancellationToken, report: (step: string) => void) => Promise<T>,
 ): Promise<T | undefined> {
   const source = new vscode.CancellationTokenSource();
-  const running = work(source.token);
+  let progress: vscode.Progress<{ message?: string }> | undefined;
+  let message: string | undefined;
+  const running = work(source.token, (step) => {
+    message = step;
+    progress?.report({ message });
+  });
   const options = { title: plainMessage(title), location: vscode.ProgressLocation.Notification, cancellable: true };
   const timer = setTimeout(() => {
-    vscode.window.withProgress(options, (_, token) => {
+    vscode.window.withProgress(options, (shown, token) => {
+      (progress = shown).report({ message });
       token.onCancellationRequested(() => source.cancel());
       return Promise.allSettled([running]);
     });

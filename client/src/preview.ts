@@ -1,11 +1,13 @@
 import * as vscode from 'vscode';
-import { OUTDATED_MESSAGE, type EditorProposal, type Requests } from '../../server/src/protocol/messages';
-import { namesNode } from '../../server/src/protocol/edits';
+import { COMMANDS, OUTDATED_MESSAGE, type EditorProposal, type Requests } from '../../server/src/protocol/messages';
+import { namesNode, type Refusal } from '../../server/src/protocol/edits';
 import type { EditTicket } from '../../server/src/protocol/overview';
+import { plainMessage } from '../../server/src/protocol/plainText';
+import type { OutsideTools } from './commands/outsideTools';
 import type { DetailsView, Page } from './details/detailsView';
 import { previewPage, type PreviewState } from './details/previewPage';
 import { Diffs } from './diffs';
-import { cancellably, inform, warn } from './feedback';
+import { cancellably, warn } from './feedback';
 import { columnFor, fileOf, toRange, uriFor } from './places';
 import type { Server } from './server';
 
@@ -19,6 +21,12 @@ const documentsOf = ({ changes }: EditorProposal): Promise<vscode.TextDocument[]
 
 /** VS Code makes a file's line ends all alike as it opens it. */
 const isSameText = (a: string, b: string): boolean => a.replace(/\r\n?/g, '\n') === b.replace(/\r\n?/g, '\n');
+
+async function explainRefusal({ reason, isNeedless }: Refusal, { module }: EditTicket): Promise<void> {
+  const show = isNeedless ? vscode.window.showInformationMessage : vscode.window.showWarningMessage;
+  if (await show(plainMessage(reason), 'What Would Help'))
+    await vscode.commands.executeCommand(COMMANDS.showDetails, module);
+}
 
 /** The edit that waits for Apply or Discard: its diff, and the page that explains it. */
 export class Preview implements Page, vscode.Disposable {
@@ -42,7 +50,7 @@ export class Preview implements Page, vscode.Disposable {
     if (!proposal) return;
     if (proposal.kind === 'outdated')
       return warn('The text has changed since this edit was offered. Ask for it again.');
-    if (proposal.kind === 'refusal') return (proposal.isNeedless ? inform : warn)(proposal.reason);
+    if (proposal.kind === 'refusal') return void explainRefusal(proposal, ticket);
     const { module, request } = ticket;
     const again = namesNode(request) ? undefined : { module: { file: module.file, name: module.name }, request };
     this.shown = { ticket, proposal, again, isOutdated: false };
@@ -74,6 +82,13 @@ export class Preview implements Page, vscode.Disposable {
     if (!isApplied) return warn('The edit could not be applied. Is one of its files read-only?');
     const { file } = shown.ticket.module;
     await vscode.window.showTextDocument(uriFor(file), { viewColumn: columnFor(file) });
+  }
+
+  async measure(tools: OutsideTools): Promise<void> {
+    const { shown } = this;
+    if (!shown || shown.isOutdated) return;
+    shown.measurement = await tools.measure(shown.ticket.module, shown.proposal.changes);
+    if (shown === this.shown) await this.details.show(this);
   }
 
   async discard(): Promise<void> {

@@ -18,6 +18,8 @@ export class Server implements vscode.Disposable {
   private readonly client: LanguageClient;
   private readonly analysed = new vscode.EventEmitter<Notifications['hdlRetime/analysed']>();
   readonly onDidAnalyse = this.analysed.event;
+  private readonly measuring = new vscode.EventEmitter<Notifications['hdlRetime/measuring']>();
+  readonly onDidMeasureStep = this.measuring.event;
 
   constructor(
     context: vscode.ExtensionContext,
@@ -41,9 +43,8 @@ export class Server implements vscode.Disposable {
         },
       },
     );
-    this.client.onNotification('hdlRetime/analysed', (params: Notifications['hdlRetime/analysed']) =>
-      this.analysed.fire(params),
-    );
+    this.client.onNotification('hdlRetime/analysed', this.analysed.fire.bind(this.analysed));
+    this.client.onNotification('hdlRetime/measuring', this.measuring.fire.bind(this.measuring));
   }
 
   start(): Promise<void> {
@@ -63,9 +64,13 @@ export class Server implements vscode.Disposable {
   }
 
   /** For what is asked for unprompted, and will be again after the next analysis: a failure is only logged. */
-  async glance<K extends keyof Requests>(method: K, params: Requests[K][0]): Promise<Requests[K][1] | undefined> {
+  async glance<K extends keyof Requests>(
+    method: K,
+    params: Requests[K][0],
+    token?: vscode.CancellationToken,
+  ): Promise<Requests[K][1] | undefined> {
     try {
-      return this.client.state === State.Stopped ? undefined : await this.request(method, params);
+      return this.client.state === State.Stopped ? undefined : await this.request(method, params, token);
     } catch (error) {
       this.log.debug(`${method}: ${String(error)}`);
       return undefined;
@@ -74,6 +79,7 @@ export class Server implements vscode.Disposable {
 
   async dispose(): Promise<void> {
     this.analysed.dispose();
+    this.measuring.dispose();
     await this.client.dispose();
   }
 }

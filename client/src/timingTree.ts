@@ -56,7 +56,7 @@ function clockRow(clock: ClockView, index: number): Row {
     isOpen: index === 0 || isMissed,
     children: [
       ...worstPaths.map((path) => pathRow(path, required !== undefined)),
-      { label: 'Limit', description: limit.message, icon: 'debug-pause', command: going(limit.place) },
+      { label: 'Limit', description: limit.message, icon: 'debug-pause', command: going(limit.subject?.place) },
     ],
   };
 }

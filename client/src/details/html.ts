@@ -31,9 +31,12 @@ export const prose = (text: string): Content => splitAtCode(text).map((part, ind
 export const LINKED_COMMANDS = [
   'hdlRetime.applyPreview',
   'hdlRetime.discardPreview',
+  'hdlRetime.measure',
+  'hdlRetime.measurePreview',
   'hdlRetime.pickInstance',
   'hdlRetime.preview',
   'hdlRetime.reveal',
+  'hdlRetime.saveWaveform',
   'hdlRetime.setPeriod',
   'hdlRetime.showGraph',
 ] as const;

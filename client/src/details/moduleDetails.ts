@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { ModuleId } from '../../../server/src/protocol/overview';
 import { uriOf } from '../../../server/src/protocol/uris';
+import { messageOf } from '../feedback';
 import type { Server } from '../server';
 import type { DetailsView, Page } from './detailsView';
 import { modulePage, type ModuleState } from './modulePage';
@@ -9,6 +10,7 @@ import { modulePage, type ModuleState } from './modulePage';
 export class ModuleDetails implements Page, vscode.Disposable {
   private id: ModuleId | undefined;
   private state: ModuleState | undefined;
+  private loading = new vscode.CancellationTokenSource();
   private readonly subscription: vscode.Disposable;
 
   constructor(
@@ -22,7 +24,8 @@ export class ModuleDetails implements Page, vscode.Disposable {
 
   async show({ file, name }: ModuleId): Promise<void> {
     [this.id, this.state] = [{ file, name }, undefined];
-    await Promise.all([this.view.show(this), this.load(this.id)]);
+    void this.load(this.id);
+    await this.view.show(this);
   }
 
   render(): ReturnType<Page['render']> {
@@ -34,10 +37,18 @@ export class ModuleDetails implements Page, vscode.Disposable {
   }
 
   private async load(id: ModuleId): Promise<void> {
-    const overview = await this.server.glance('hdlRetime/overview', { uri: uriOf(id.file) });
+    this.loading.cancel();
+    const { token } = (this.loading = new vscode.CancellationTokenSource());
+    const overview = await this.server.glance('hdlRetime/overview', { uri: uriOf(id.file) }, token);
     const module = overview?.modules.find(({ name }) => name === id.name);
-    if (!module || id !== this.id) return;
-    this.state = { module, target: overview?.target };
+    if (!module || token.isCancellationRequested) return;
+    // The last table stays until the next is there, so that nothing flickers.
+    const state = (this.state = { module, target: overview?.target, forecast: this.state?.forecast });
+    this.view.update(this);
+    if (module.isStale) return;
+    const forecast = await this.server.request('hdlRetime/forecast', id, token).catch(messageOf);
+    if (token.isCancellationRequested) return;
+    state.forecast = forecast;
     this.view.update(this);
   }
 }

@@ -1,4 +1,11 @@
-import type { ClockView, ModuleOverview, PathView, TargetView } from '../../../server/src/protocol/overview';
+import type {
+  ClockView,
+  ForecastView,
+  ModuleOverview,
+  PathView,
+  RemedyView,
+  TargetView,
+} from '../../../server/src/protocol/overview';
 import {
   button,
   code,
@@ -18,6 +25,8 @@ import {
 export interface ModuleState {
   module: ModuleOverview;
   target?: TargetView;
+  /** Absent while it is being worked out. A string says why there is none. */
+  forecast?: ForecastView | string;
 }
 
 function clockParagraphs({ name, period, frequency, required, isMissed, optimum, limit }: ClockView): Content {
@@ -31,7 +40,7 @@ function clockParagraphs({ name, period, frequency, required, isMissed, optimum,
       verdict,
       `. The best that legal moves can give is ${optimum}.`,
     ),
-    paragraph(prose(limit.message), ' ', limit.place && placeLink(limit.place)),
+    paragraph(prose(limit.message), ' ', limit.subject && placeLink(limit.subject.place)),
   ];
 }
 
@@ -46,7 +55,33 @@ const pathSection = ({ steps, split }: PathView): Content =>
     split !== undefined && paragraph(split, '.'),
   );
 
-export function modulePage({ module, target }: ModuleState): Content {
+const remedyRow = ({
+  title,
+  period,
+  frequency,
+  meetsClock,
+  latency,
+  streams,
+  registerBits,
+  ticket,
+}: RemedyView): Content[] => [
+  link(prose(title), 'hdlRetime.preview', ticket),
+  period,
+  frequency,
+  latency > 0 ? `+${latency}` : '',
+  registerBits,
+  [meetsClock && 'meets the clock', streams > 1 && `${streams} streams`].filter(Boolean).join(', '),
+];
+
+function forecastContent(forecast: ModuleState['forecast']): Content {
+  if (typeof forecast !== 'object') return paragraph(prose(forecast ?? 'Working it out…'));
+  return [
+    table(['Edit', 'Period', 'Clock rate', 'Latency', 'Bits', ''], forecast.rows.map(remedyRow), [1, 2, 3, 4]),
+    forecast.ruledOut.map((reason) => paragraph(prose(reason))),
+  ];
+}
+
+export function modulePage({ module, target, forecast }: ModuleState): Content {
   const { name, isStale, summary, suggestion } = module;
   const { clocks, instance, gaps } = summary;
   const id = { file: summary.module.file, name };
@@ -54,7 +89,10 @@ export function modulePage({ module, target }: ModuleState): Content {
   return [
     heading(
       [code(name), instance.path !== '' && [' as ', link(code(instance.path), 'hdlRetime.pickInstance', id)]],
-      [button('secondary', 'Show graph', 'hdlRetime.showGraph', id)],
+      [
+        button('secondary', 'Show graph', 'hdlRetime.showGraph', id),
+        button('secondary', 'Measure with Yosys', 'hdlRetime.measure', id),
+      ],
     ),
     isStale && notice('These figures are from before the syntax error.'),
     columns(
@@ -66,6 +104,7 @@ export function modulePage({ module, target }: ModuleState): Content {
           paragraph('No retiming is offered. ', prose(suggestion.reason)),
         target && paragraph(`Estimated for ${target.name}. ${target.accuracy}`),
       ),
+      !isStale && section('What would help', forecastContent(forecast)),
       critical && pathSection(critical),
       gaps.length > 0 && section('Left out', list(gaps.map((gap) => [prose(gap.name), ' ', placeLink(gap.place)]))),
     ),

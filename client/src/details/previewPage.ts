@@ -1,6 +1,8 @@
 import type { Move, Proposal } from '../../../server/src/protocol/edits';
+import type { MeasurementReport } from '../../../server/src/protocol/measurement';
 import type { EditTicket } from '../../../server/src/protocol/overview';
 import { button, code, codes, columns, heading, list, notice, prose, section, table, type Content } from './html';
+import { periodsSection } from './measurementPage';
 
 /** A netlist can have thousands; the diff has them all. */
 const MAX_ROWS = 200;
@@ -10,11 +12,14 @@ export interface PreviewState {
   /** The same edit of the present text, where that can be asked for. */
   again?: EditTicket;
   isOutdated: boolean;
+  measurement?: MeasurementReport;
 }
+
+export const crossingText = (lag: number): string => `${Math.abs(lag)} ${lag > 0 ? 'backward' : 'forward'}`;
 
 const moveRow = ({ across, lag, from, to }: Move): Content[] => [
   code(across),
-  `${Math.abs(lag)} ${lag > 0 ? 'backward' : 'forward'}`,
+  crossingText(lag),
   codes(from),
   codes(to),
 ];
@@ -24,7 +29,7 @@ function tableSection(title: string, header: string[], rows: Content[][]): Conte
   return rows.length > 0 && section(title, table(header, rows.slice(0, MAX_ROWS)), more);
 }
 
-export function previewPage({ proposal, again, isOutdated }: PreviewState): Content {
+export function previewPage({ proposal, again, isOutdated, measurement }: PreviewState): Content {
   const { title, behaviour, moves, newRegisters, notes } = proposal;
   const hasSeveralModules = new Set(newRegisters.map(({ module }) => module)).size > 1;
   const registerRows = newRegisters.map(({ module, name, meaning }) => [
@@ -36,10 +41,12 @@ export function previewPage({ proposal, again, isOutdated }: PreviewState): Cont
       !isOutdated && button('primary', 'Apply', 'hdlRetime.applyPreview'),
       isOutdated && again && button('primary', 'Work it out again', 'hdlRetime.preview', again),
       button('secondary', 'Discard', 'hdlRetime.discardPreview'),
+      !isOutdated && button('secondary', 'Measure with Yosys', 'hdlRetime.measurePreview'),
     ]),
     isOutdated && notice('The text has changed since this edit was worked out, so it can no longer be applied.'),
     behaviour !== undefined && notice(['This changes behaviour. ', prose(behaviour)]),
     columns(
+      measurement && periodsSection(measurement),
       tableSection('What moves', ['Across', 'Registers', 'From', 'To'], moves.map(moveRow)),
       tableSection('New registers', ['Name', 'Holds'], registerRows),
       section(

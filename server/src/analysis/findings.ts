@@ -59,7 +59,7 @@ function commonFolder([first, ...others]: string[]): string {
 }
 
 /** Says which definition was taken, where the choice was ours and not the user's. */
-function ambiguitiesIn(module: ModuleAnalysis): Diagnostic[] {
+export function ambiguitiesIn(module: ModuleAnalysis): Diagnostic[] {
   const { sources } = module.design;
   const listedTrees = new Map(sources.listed.map((tree) => [tree.file.path, tree]));
   return [...groupBy(module.elaboration().instances, ({ unit }) => unit)].flatMap(([unit, [{ instance }]]) => {

@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
-import type { Errands, Questions } from '../analysis/live/questions';
+import type { Errands } from '../analysis/live/errands';
+import type { Questions } from '../analysis/live/questions';
 import type { Change } from '../analysis/live/workspace';
 import { Cancelled } from '../support/cancellation';
 import { largest } from '../support/collections';

@@ -60,20 +60,20 @@ function subjectAt(file: OpenFile, range: Range, marks: ShownMark[]): Subject | 
   return { version, node: slowest?.node };
 }
 
-/** Undefined if the module has changed meanwhile. */
+/** Gives each its outcome, for as long as the patience lasts. False if the module has changed meanwhile. */
 async function workOut(
   session: Session,
   candidates: Candidate[],
   patienceMs: number | undefined,
   asking: Asking & { signal: AbortSignal },
-): Promise<Candidate[] | undefined> {
+): Promise<boolean> {
   const deadline = new AbortController();
   const timer = patienceMs === undefined ? undefined : setTimeout(() => deadline.abort(), patienceMs);
   const signal = AbortSignal.any([asking.signal, deadline.signal]);
   try {
     for (const candidate of candidates) {
       const outcome = await proposeEdit(session, candidate.ticket, { ...asking, signal });
-      if (outcome.kind === 'outdated') return undefined;
+      if (outcome.kind === 'outdated') return false;
       candidate.outcome = outcome;
     }
   } catch (error) {
@@ -81,7 +81,7 @@ async function workOut(
   } finally {
     clearTimeout(timer);
   }
-  return candidates;
+  return true;
 }
 
 function actionsOf(session: Session, { offer, ticket, outcome }: Candidate): CodeAction[] {
@@ -119,21 +119,24 @@ async function editActions(
     offers
       .filter((offer) => offer.role === role && isWanted(kind, only))
       .map((offer) => ({ offer, ticket: { module: version, request: offer.request } }));
-  const fixPatienceMs = client.isExtension ? PATIENCE_MS.fix : undefined;
-  const fixes = await workOut(session, candidatesFor('fix', CodeActionKind.QuickFix), fixPatienceMs, asking);
-  const patienceMs = only ? PATIENCE_MS.refactoringAskedFor : PATIENCE_MS.refactoring;
-  const wanted = isUnasked ? [] : candidatesFor('refactoring', CodeActionKind.RefactorRewrite);
-  const refactorings = fixes && (await workOut(session, wanted, patienceMs, asking));
-  if (!fixes || !refactorings) return undefined;
+  const fixes = candidatesFor('fix', CodeActionKind.QuickFix);
+  const refactorings = isUnasked ? [] : candidatesFor('refactoring', CodeActionKind.RefactorRewrite);
+  const isCurrent =
+    (await workOut(session, fixes, client.isExtension ? PATIENCE_MS.fix : undefined, asking)) &&
+    (await workOut(session, refactorings, only ? PATIENCE_MS.refactoringAskedFor : PATIENCE_MS.refactoring, asking));
+  if (!isCurrent) return undefined;
 
-  const actions = [...fixes, ...refactorings].flatMap((candidate) => actionsOf(session, candidate));
-  const best = fixes.find(
-    ({ outcome }) =>
-      outcome?.kind === 'proposal' && outcome.after.period <= outcome.before.period && outcome.moves.length > 0,
-  );
-  if (best && client.isExtension) {
-    const command = { title: 'Preview', command: COMMANDS.preview, arguments: [best.ticket] };
-    actions.push({ title: `Preview '${best.offer.title}'…`, kind: CodeActionKind.QuickFix, command });
+  // Two requests can come to one edit.
+  const all = [...fixes, ...refactorings].flatMap((candidate) => actionsOf(session, candidate));
+  const actions = all.filter(({ title }, index) => all.findIndex((each) => each.title === title) === index);
+  const retimings = fixes.filter(({ offer: { request } }) => request.kind === 'here' || request.kind === 'retime');
+  const best = retimings.find(({ outcome }) => outcome?.kind === 'proposal');
+  // VS Code leaves a disabled quick fix out of its menu, and with it the reason.
+  const explained = best ?? (mark && retimings.find(({ outcome }) => outcome?.kind === 'refusal'));
+  if (explained && client.isExtension) {
+    const title = best ? `Preview '${best.offer.title}'…` : 'Why can no register move here?';
+    const command = { title, command: COMMANDS.preview, arguments: [explained.ticket] };
+    actions.splice(best ? retimings.length : 0, 0, { title, kind: CodeActionKind.QuickFix, command });
   }
   const diagnostics = mark && [diagnosticOf(mark, session)];
   const preferred = best?.outcome?.kind === 'proposal' && mark ? best.outcome.title : undefined;

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { DiagnosticSeverity, type Diagnostic, type TextEdit } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Mark } from '../analysis/live/views';
+import { groupBy } from '../support/collections';
 import { severityOf } from '../support/diagnostics';
 import type { Dated, OpenFile, OpenModule } from './openFile';
 import { compare } from './ranges';
@@ -87,6 +88,25 @@ export function diagnosticOf({ code, message, range, related }: Mark, session: S
   };
 }
 
+/** Faults in project files, lists and constraint files, for as long as an open file's design has them. */
+export function publishProjectDiagnostics(session: Session): void {
+  const marks = session.openFiles().flatMap((file) => {
+    const answers = [file.outline, ...file.modules().map(({ state }) => state.findings)];
+    return answers
+      .flatMap((answer) => answer?.value.projectMarks ?? [])
+      .filter(({ code }) => !file.settings.silence.includes(code));
+  });
+  const distinct = new Map(marks.map((mark) => [JSON.stringify(mark), mark]));
+  const byFile = groupBy(distinct.values(), ({ file }) => file);
+  for (const file of new Set([...byFile.keys(), ...session.markedProjectFiles.keys()])) {
+    const diagnostics = (byFile.get(file) ?? []).map((mark) => diagnosticOf(mark, session));
+    const published = JSON.stringify(diagnostics);
+    if (session.fileAt(file) || published === session.markedProjectFiles.get(file)) continue;
+    session.markedProjectFiles.set(file, published);
+    void session.client.connection.sendDiagnostics({ uri: session.uriOf(file), diagnostics });
+  }
+}
+
 export function publishDiagnostics(session: Session, file: OpenFile): void {
   const diagnostics = marksOf(file).map((mark) => diagnosticOf(mark, session));
   const { uri, version } = file.document;
@@ -94,4 +114,5 @@ export function publishDiagnostics(session: Session, file: OpenFile): void {
   if (file.isClosed || published === file.published) return;
   file.published = published;
   void session.client.connection.sendDiagnostics({ uri, version, diagnostics });
+  publishProjectDiagnostics(session);
 }

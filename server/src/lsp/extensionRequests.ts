@@ -2,6 +2,7 @@ import type { Requests } from '../protocol/messages';
 import { URGENCY } from './analyst';
 import { cursorAt } from './cursor';
 import { STAGE } from './openFile';
+import { checkAgainstCommit, measure } from './outsideTools';
 import { overviewOf } from './overview';
 import { proposeEdit } from './proposals';
 import type { Session } from './session';
@@ -35,6 +36,13 @@ export const EXTENSION_REQUESTS: Handlers = {
     const asking = { signal: AbortSignal.any([signal, file.unchanged]), urgency };
     return session.analyst.ask('graph', [{ file: file.path, name: subject.module }, query], asking);
   },
+
+  'hdlRetime/forecast': ({ analyst }, id, signal) =>
+    analyst.ask('forecast', [id], { signal, urgency: () => URGENCY.idle }),
+
+  'hdlRetime/measure': measure,
+
+  'hdlRetime/checkAgainstCommit': checkAgainstCommit,
 
   'hdlRetime/targets': ({ analyst }, _, signal) => analyst.ask('targets', [], { signal }),
 };

@@ -30,7 +30,7 @@ function outlookText(suggestion: Suggestion, clocks: ClockView[]): string {
   if (suggestion.kind === 'edit') return ` → ${rate(suggestion)} retimed, ${suggestion.cost}`;
   const { limit, optimum, period } = clocks.find(({ isMissed }) => isMissed) ?? clocks[0];
   if (suggestion.reason !== limit.message && optimum !== period) return ' · no retiming to offer';
-  const [name] = /(?<=')[^']+(?=')/.exec(limit.message) ?? [];
+  const name = limit.subject?.name;
   return ` · limited by ${LIMITS[limit.kind]}${name && limit.kind !== 'latency' ? ` ('${abridged(name, 32)}')` : ''}`;
 }
 

@@ -59,10 +59,13 @@ export function markupFor(session: Session): Markup {
       const uri = session.uriOf(place.file).replace(/[()<>`|\\\s]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
       return `[${escaped(whereIs(place))}](${uri}#L${line + 1},${character + 1})`;
     },
-    table: (header, rows) =>
-      [header, header.map((_, index) => (index === 0 ? '--:' : ':--')), ...rows.map((row) => row.map(cell))]
-        .map((row) => `| ${row.join(' | ')} |`)
-        .join('\n'),
+    table(header, rows) {
+      // VS Code leaves no room between columns.
+      const gap = session.client.isExtension ? '&ensp;' : '';
+      const line = (cells: string[]): string => `| ${cells.map(cell).join(`${gap} | `)} |`;
+      const rule = `| ${header.map((_, index) => (index === 0 ? '--:' : ':--')).join(' | ')} |`;
+      return [line(header), rule, ...rows.map(line)].join('\n');
+    },
     content: (paragraphs) => ({ kind: MarkupKind.Markdown, value: joined(paragraphs) }),
   };
 }

@@ -3,6 +3,9 @@ import type { Facts, Snapshot } from '../analysis/live/views';
 import { STAGE, type Dated, type OpenFile, type OpenModule } from './openFile';
 import type { Session } from './session';
 
+/** Its snapshot follows its diagnostics so closely that a hover had better wait than contradict them. */
+const SMALL_MODULE = { nodes: 1000, patienceMs: 500 };
+
 export interface Spot {
   range: Range;
   node: number;
@@ -47,6 +50,8 @@ function pointedAt(file: OpenFile, at: Position): Pointed | undefined {
 export async function pointAt(session: Session, file: OpenFile, at: Position): Promise<Pointed | undefined> {
   session.pointAt(file, at);
   await file.until(() => file.stage >= STAGE.described || pointedAt(file, at) !== undefined);
+  const isSmall = (file.moduleAt(at)?.state.findings?.value.size ?? Infinity) <= SMALL_MODULE.nodes;
+  if (file.stage === STAGE.marked && isSmall) await file.reach(STAGE.described, SMALL_MODULE.patienceMs);
   return pointedAt(file, at);
 }
 

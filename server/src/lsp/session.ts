@@ -7,6 +7,7 @@ import { SETTINGS_SECTION } from '../protocol/messages';
 import { pathOf, uriOf } from '../protocol/uris';
 import type { Analyst } from './analyst';
 import type { Client, Progress } from './client';
+import { publishProjectDiagnostics } from './diagnostics';
 import { OpenFile, STAGE } from './openFile';
 import { Refresh } from './refresh';
 import { readSettings, valuesIn } from './settings';
@@ -20,6 +21,8 @@ export class Session {
   focus: OpenFile | undefined;
   /** Rises with each change to the workspace. */
   revision = 0;
+  /** What was last published for each file that is no source. */
+  readonly markedProjectFiles = new Map<string, string>();
   private readonly files = new Map<string, OpenFile>();
   private refreshes = new AbortController();
   private pushedSettings: unknown;
@@ -30,6 +33,10 @@ export class Session {
     readonly analyst: Analyst,
     private readonly initialSettings: unknown,
   ) {}
+
+  openFiles(): OpenFile[] {
+    return [...this.files.values()];
+  }
 
   /** By path, since one file's URI can be spelled in several ways. */
   fileAt(path: string): OpenFile | undefined {
@@ -76,6 +83,7 @@ export class Session {
     file.textChanged();
     file.notify();
     void this.client.connection.sendDiagnostics({ uri: file.uri, diagnostics: [] });
+    publishProjectDiagnostics(this);
     this.change({ kind: 'buffer', file: file.path, text: undefined });
   }
 

@@ -1,6 +1,7 @@
 // The analysis thread.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Errands, Questions, type Running } from '../analysis/live/questions';
+import { Errands, type Running } from '../analysis/live/errands';
+import { Questions } from '../analysis/live/questions';
 import { Workspace } from '../analysis/live/workspace';
 import { InputError } from '../project/files';
 import { cancellable, Cancelled } from '../support/cancellation';

@@ -1,7 +1,9 @@
 // What the server and the VS Code extension say to each other beyond LSP.
-import type { Proposal, Refusal } from './edits';
+import type { Comparison } from './comparison';
+import type { FileChange, Proposal, Refusal } from './edits';
 import type { GraphAnswer, GraphQuery, GraphSubject } from './graph';
-import type { EditTicket, FileOverview, ModuleId, ModuleVersion, Range, TargetView } from './overview';
+import type { MeasurementReport } from './measurement';
+import type { EditTicket, FileOverview, ForecastView, ModuleId, ModuleVersion, Range, TargetView } from './overview';
 import type { Position } from './places';
 
 export const SETTINGS_SECTION = 'hdlRetime';
@@ -62,6 +64,10 @@ export interface Requests {
   'hdlRetime/pickInstance': [{ module: ModuleId; path: string }, null];
   /** Null where the module is gone. */
   'hdlRetime/graph': [{ subject: GraphSubject; query: GraphQuery }, GraphAnswer | null];
+  'hdlRetime/forecast': [ModuleId, ForecastView];
+  /** With `changes`, it measures the module before and after them. */
+  'hdlRetime/measure': [{ module: ModuleId; changes?: FileChange[] }, MeasurementReport];
+  'hdlRetime/checkAgainstCommit': [ModuleId, Comparison];
   'hdlRetime/targets': [object, TargetView[]];
 }
 
@@ -69,4 +75,6 @@ export interface Requests {
 export interface Notifications {
   /** A file has new figures, or a new suggestion. */
   'hdlRetime/analysed': { uri: string };
+  /** A measurement has come to its next step. */
+  'hdlRetime/measuring': { step: string };
 }

@@ -1,7 +1,7 @@
 // What an editor shows of a module. Times arrive as text, with the digits that their target deserves.
 import type { EditRequest } from './edits';
 import type { Place } from './places';
-import type { Limit } from './report';
+import type { Limit, Remedy } from './report';
 
 export type Range = Place['range'];
 
@@ -50,7 +50,8 @@ export interface ClockView {
   isMissed: boolean;
   /** The least period that any legal moves give. */
   optimum: string;
-  limit: Limit & { place?: Place };
+  /** `subject` is the first register or operator that it is about. */
+  limit: Limit & { subject?: Link };
   worstPaths: PathView[];
 }
 
@@ -90,6 +91,19 @@ export type Suggestion =
       moves: (Link & { move: string })[];
     }
   | { kind: 'none'; reason: string };
+
+export interface RemedyView extends Omit<Remedy, 'period' | 'request'> {
+  period: string;
+  frequency?: string;
+  meetsClock: boolean;
+  ticket: EditTicket;
+}
+
+/** The table of what would help. */
+export interface ForecastView {
+  rows: RemedyView[];
+  ruledOut: string[];
+}
 
 export interface ModuleOverview {
   name: string;

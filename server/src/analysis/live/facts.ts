@@ -3,10 +3,10 @@ import { vertexOf } from '../../moves/moveSpace';
 import { checkCancelled } from '../../support/cancellation';
 import { groupBy } from '../../support/collections';
 import { counted, quoted } from '../../support/wording';
+import { receptionsOf } from '../crossings';
 import { timeText } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
-import { receptionsOf } from '../crossings';
 import type { Passage, PathViews } from './pathViews';
 import type { Facts, NodeFacts } from './views';
 

@@ -17,7 +17,7 @@ export function instancesOf(unit: Unit, design: Design): Instance[] {
   const configured = top === unit.name.name && design.top().unit === unit ? design.top() : undefined;
   const defaults = { module: configured ?? design.module(unit), path: '', isInTestBench: false };
   const uses = design.hierarchy
-    .usesOf(unit)
+    .nearestUsesOf(unit)
     .map(({ path, parameters, isInTestBench }) => ({ module: design.module(unit, parameters), path, isInTestBench }));
   if (configured) return [defaults, ...uses];
   // The project's own top comes before any other design that happens to use the module.

@@ -1,22 +1,25 @@
 import path from 'node:path';
 import type { Instance } from '../../circuit/circuit';
+import type { Project } from '../../project/project';
 import type { TargetView } from '../../protocol/overview';
 import { distinct, type Diagnostic, type DiagnosticCode } from '../../support/diagnostics';
 import { lineOf, type SourceFile, type Span } from '../../support/source';
 import type { Target } from '../../timing/target';
+import { unmatchedConstraintsOf } from '../constraining';
 import type { Design } from '../design';
 import { placeOf, timeText } from '../figures';
-import { slowPathsOf } from '../findings';
+import { ambiguitiesIn, slowPathsOf } from '../findings';
 import { isTestBench } from '../hierarchy';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { pathOf, stepsOf } from '../paths';
-import type { Findings, Mark, Outline } from './views';
+import type { Findings, Mark, Outline, ProjectMark } from './views';
 import { stampOf } from './workspace';
 
 const HEADER = /\.(s?vh|inc|svi)$/i;
 /** What a file that has not been indexed yet may put right. */
 const MAY_BE_FOUND: readonly DiagnosticCode[] = [
   'missing-include',
+  'missing-package',
   'preprocessor',
   'undeclared',
   'black-box',
@@ -32,6 +35,8 @@ function markOf({ code, message, span, related = [], node }: Diagnostic & { node
   const steps = related.map((each) => ({ place: placeOf(each.span), message: each.message }));
   return { code, message, range: placeOf(span).range, related: steps, node };
 }
+
+const projectMarkOf = (each: Diagnostic): ProjectMark => ({ ...markOf(each), file: each.span.file.path });
 
 /** A diagnostic from another file, shown at `span`. */
 function movedTo<D extends Diagnostic>(span: Span, diagnostic: D): D {
@@ -54,7 +59,7 @@ function outermostInstantiation(instance: Instance): Span | undefined {
   return span && { ...span, end: Math.min(span.end, span.file.lineEnd(span.start)) };
 }
 
-export function outlineOf(design: Design, file: string): Omit<Outline, 'edition'> {
+export function outlineOf(design: Design, project: Project, file: string): Omit<Outline, 'edition'> {
   const tree = design.sources.treeOf(file);
   const units = tree?.units.filter(({ span }) => span.file === tree.file) ?? [];
   const modules = units
@@ -81,6 +86,7 @@ export function outlineOf(design: Design, file: string): Omit<Outline, 'edition'
   return {
     modules: modules.filter(({ name }, index) => modules.findIndex((each) => each.name === name) === index),
     marks,
+    projectMarks: project.diagnostics.map(projectMarkOf),
     lacksDefinitions: lacksDefinitions(diagnostics),
     target: viewOfTarget(design.target),
   };
@@ -115,7 +121,8 @@ function usesBroken({ elaboration, design: { hierarchy, sources } }: ModuleAnaly
   const codes = new Set(diagnostics.map(({ code }) => code));
   const units = [...new Set(instances.map(({ unit }) => unit))];
   const children = codes.has('black-box') ? units.flatMap((unit) => hierarchy.childrenOf(unit)) : [];
-  const others = codes.has('undeclared') ? sources.allTrees().flatMap((tree) => tree.units) : [];
+  const others =
+    codes.has('undeclared') || codes.has('missing-package') ? sources.allTrees().flatMap((tree) => tree.units) : [];
   return [...children, ...others.filter(({ kind }) => kind !== 'module')].some(({ broken }) => broken);
 }
 
@@ -124,7 +131,7 @@ export function findingsOf(module: ModuleAnalysis): Findings {
   const { file } = unit.span;
   const { diagnostics } = module.elaboration();
   // What is wrong inside another file's module shows when that file is open, and here among the summary's gaps.
-  const faults = diagnostics.flatMap((each) => {
+  const faults = [...diagnostics, ...ambiguitiesIn(module)].flatMap((each) => {
     const include = each.span.file === file ? undefined : includeOf(each.span.file, file);
     return include ? [movedTo(include, each)] : each.span.file === file ? [each] : [];
   });
@@ -141,6 +148,7 @@ export function findingsOf(module: ModuleAnalysis): Findings {
   return {
     stamp: stampOf(module),
     marks: [...faults, ...distinct(shownPaths)].map(markOf),
+    projectMarks: [...module.demands().diagnostics, ...unmatchedConstraintsOf(module)].map(projectMarkOf),
     lacksDefinitions: lacksDefinitions([...diagnostics, ...below]),
     usesBroken: usesBroken(module),
     size: circuit.nodes.length,

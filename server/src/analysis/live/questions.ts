@@ -1,15 +1,26 @@
 import { InputError } from '../../project/files';
+import type { Comparison } from '../../protocol/comparison';
 import { namesNode, type Offer, type Outcome } from '../../protocol/edits';
 import type { GraphAnswer, GraphQuery } from '../../protocol/graph';
 import type { Outdated } from '../../protocol/messages';
-import type { EditTicket, ModuleId, ModuleVersion, Suggestion, TargetView } from '../../protocol/overview';
+import type {
+  EditTicket,
+  ForecastView,
+  ModuleId,
+  ModuleVersion,
+  Suggestion,
+  TargetView,
+} from '../../protocol/overview';
 import { BUILT_IN_TARGETS } from '../../timing/targets';
+import { compareWithEarlier } from '../comparing';
 import { offersAt, propose } from '../editing/propose';
 import { answerGraphQuery } from '../graph/answer';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { factsOf } from './facts';
+import type { EarlierText } from './lastCommit';
 import { findingsOf, outlineOf, viewOfTarget } from './marks';
 import { PathViews } from './pathViews';
+import { viewOfForecast } from './remedies';
 import { snapshotOf } from './snapshot';
 import { suggestionFor } from './suggestion';
 import type { Facts, Findings, Outline, Snapshot } from './views';
@@ -24,10 +35,10 @@ export class Questions {
   outline(file: string): Outline {
     const edition = this.workspace.editionOf(file);
     try {
-      return { edition, ...this.workspace.withDesign(file, (design) => outlineOf(design, file)) };
+      return { edition, ...this.workspace.withDesign(file, (design, project) => outlineOf(design, project, file)) };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      return { edition, modules: [], marks: [], lacksDefinitions: false, problem: error.message };
+      return { edition, modules: [], marks: [], projectMarks: [], lacksDefinitions: false, problem: error.message };
     }
   }
 
@@ -64,6 +75,14 @@ export class Questions {
     return this.about(version, (module) => propose(module, request));
   }
 
+  forecast(id: ModuleId): ForecastView {
+    return this.workspace.withModule(id, ({ module }) => viewOfForecast(module));
+  }
+
+  compare(id: ModuleId, earlier: EarlierText[]): Comparison {
+    return this.workspace.withModule(id, ({ module }) => compareWithEarlier(module, earlier));
+  }
+
   graph(id: ModuleId, query: GraphQuery): GraphAnswer {
     return this.workspace.withModule(id, ({ module }) => answerGraphQuery(module, query));
   }
@@ -76,26 +95,5 @@ export class Questions {
     return this.workspace.withModule(version, ({ module }) =>
       version.stamp === undefined || version.stamp === stampOf(module) ? answer(module) : OUTDATED,
     );
-  }
-}
-
-export interface Running {
-  signal: AbortSignal;
-  report: (message: string) => void;
-}
-
-/** What takes long without keeping the analysis busy, so that questions are answered in the meantime. */
-export class Errands {
-  constructor(
-    private readonly workspace: Workspace,
-    readonly running: Running,
-  ) {}
-
-  reach(file: string, round: number): Promise<boolean> {
-    return this.workspace.indexer.reach(file, round);
-  }
-
-  indexed(): Promise<void> {
-    return this.workspace.indexer.complete();
   }
 }

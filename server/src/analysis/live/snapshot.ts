@@ -1,22 +1,24 @@
 import path from 'node:path';
-import { fullName, registerBits, type Node } from '../../circuit/circuit';
+import { registerBits, type Node } from '../../circuit/circuit';
+import { unitFor } from '../../elaborate/instances';
 import type { Optimum } from '../../moves/bounds';
 import type { ClockView, Link, ModuleSummary } from '../../protocol/overview';
 import { groupBy } from '../../support/collections';
 import { contains, SourceFile } from '../../support/source';
 import type { Target } from '../../timing/target';
+import { receptionsOf } from '../crossings';
 import { frequencyText, placeOf, timeText } from '../figures';
-import { unitFor } from '../../elaborate/instances';
+import { failedClocksOf } from '../findings';
 import { instantiationsIn } from '../hierarchy';
 import { limitOf } from '../limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
-import { receptionsOf } from '../crossings';
+import { describeNode } from '../paths';
 import { factsOf } from './facts';
 import { viewOfInstance, type Instance } from './instances';
 import { PathViews } from './pathViews';
 import { hintsOf, packSpots, spotsOf } from './spots';
 import type { Definition, Snapshot } from './views';
-import { stampOf } from './workspace';
+import { versionOf } from './workspace';
 
 const WORST_PATHS = 8;
 /** Beyond these, the facts about a node are worked out when it is hovered. */
@@ -25,13 +27,14 @@ const MAX_NODES_DESCRIBED = 4000;
 export const frequencyOf = (periodPs: number, { textbook }: Target): string | undefined =>
   textbook || periodPs <= 0 ? undefined : frequencyText(periodPs);
 
-const linkTo = (node: Node): Link => ({ name: fullName(node) ?? '', place: placeOf(node.site.span) });
+const linkTo = (node: Node): Link => ({ name: describeNode(node), place: placeOf(node.site.span) });
 
 function clockViewOf(optimum: Optimum, module: ModuleAnalysis, paths: PathViews): ClockView {
   const { target } = module.design;
   const { clock } = optimum;
   const requiredPs = module.requiredPs(clock);
   const { kind, message, nodes } = limitOf(module, optimum);
+  const subject = nodes.find(({ op }) => op === 'register') ?? nodes.at(0);
   // The copies of one register, in a loop or in several instances, count once.
   const ends = [...groupBy(clock.endpoints, ({ sink }) => sink.site.span).values()].slice(0, WORST_PATHS);
   return {
@@ -39,9 +42,9 @@ function clockViewOf(optimum: Optimum, module: ModuleAnalysis, paths: PathViews)
     period: timeText(clock.periodPs, target),
     frequency: frequencyOf(clock.periodPs, target),
     required: requiredPs === undefined ? undefined : timeText(requiredPs, target),
-    isMissed: module.missedClocks().includes(clock),
+    isMissed: failedClocksOf(module).includes(clock),
     optimum: timeText(optimum.periodPs, target),
-    limit: { kind, message, place: nodes.length > 0 ? linkTo(nodes[0]).place : undefined },
+    limit: { kind, message, subject: subject && linkTo(subject) },
     worstPaths: ends.map(([endpoint]) => paths.viewOf(paths.passageTo(endpoint, clock))),
   };
 }
@@ -50,7 +53,7 @@ function summaryOf(chosen: Instance, all: Instance[], paths: PathViews): ModuleS
   const { module } = chosen;
   const blackBoxes = module.elaboration().diagnostics.filter(({ code }) => code === 'black-box');
   return {
-    module: { file: module.unit.tree.file.path, name: module.name, stamp: stampOf(module) },
+    module: versionOf(module),
     clocks: module.optima().map((optimum) => clockViewOf(optimum, module, paths)),
     registerBits: registerBits(module.circuit),
     instance: viewOfInstance(chosen),

@@ -13,6 +13,11 @@ export interface Mark {
   node?: number;
 }
 
+/** One in a file that describes the design: the project file, a list or a constraint file. */
+export interface ProjectMark extends Mark {
+  file: string;
+}
+
 export interface ModuleOutline {
   name: string;
   range: Range;
@@ -27,6 +32,7 @@ export interface Outline {
   /** Without the test benches. */
   modules: ModuleOutline[];
   marks: Mark[];
+  projectMarks: ProjectMark[];
   /** It names a file or a macro that has not been found. */
   lacksDefinitions: boolean;
   target?: TargetView;
@@ -37,6 +43,7 @@ export interface Outline {
 export interface Findings {
   stamp: string;
   marks: Mark[];
+  projectMarks: ProjectMark[];
   /** It names a module or a package that has not been found. */
   lacksDefinitions: boolean;
   /** Something that it uses has a syntax error, so its last figures are better than these. */

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { InputError } from '../../project/files';
-import type { DesignOptions, Settings } from '../../project/options';
-import { projectFor } from '../../project/project';
-import type { ModuleId } from '../../protocol/overview';
+import type { Settings } from '../../project/options';
+import { projectFor, type Project } from '../../project/project';
+import type { ModuleId, ModuleVersion } from '../../protocol/overview';
 import { isOnDisk } from '../../protocol/uris';
 import { Cancelled } from '../../support/cancellation';
 import { entryOf } from '../../support/collections';
@@ -28,6 +28,7 @@ interface Edition {
   number: number;
   lookups: Lookups;
   checkedAt: number;
+  project?: Project;
   design?: Design;
 }
 
@@ -42,6 +43,12 @@ export function stampOf(module: ModuleAnalysis): string {
     return hash.update(module.circuit.nodes.map(({ op, width }) => op + width).join()).digest('base64url');
   });
 }
+
+export const versionOf = (module: ModuleAnalysis): ModuleVersion => ({
+  file: module.unit.tree.file.path,
+  name: module.name,
+  stamp: stampOf(module),
+});
 
 /** An editor's folders, buffers and settings, and the designs that follow from them. */
 export class Workspace {
@@ -80,6 +87,9 @@ export class Workspace {
         entryOf(this.picks, change.module.file, () => new Map()).set(change.module.name, change.path);
         return void this.editions.delete(change.module.file);
       case 'disk':
+        // A project also rests on what was never read as a source: its model, and the folders that its lists name.
+        for (const [file, { project }] of this.editions)
+          if (change.paths?.some((each) => project?.isAffectedBy(each))) this.editions.delete(file);
         return change.paths ? this.indexer.touch(change.paths) : this.indexer.scan();
     }
   }
@@ -91,12 +101,15 @@ export class Workspace {
   }
 
   /** Throws an `InputError` where the settings or the project cannot be used. */
-  withDesign<T>(file: string, work: (design: Design) => T): T {
+  withDesign<T>(file: string, work: (design: Design, project: Project) => T): T {
     const edition = this.currentEdition(file);
     try {
-      return observing(edition.lookups, () =>
-        work((edition.design ??= Design.open(this.optionsFor(file), this.files, this.index))),
-      );
+      return observing(edition.lookups, () => {
+        const { roots: folders, index, files } = this;
+        edition.project ??= projectFor(file, { folders, index, files }, this.settings.get(file));
+        edition.design ??= Design.open(edition.project.options, files, index);
+        return work(edition.design, edition.project);
+      });
     } catch (error) {
       // Work that was cut short may have left a half-filled cache. Trees and circuits are kept elsewhere.
       if (error instanceof Cancelled) edition.design = undefined;
@@ -122,10 +135,5 @@ export class Workspace {
     edition.checkedAt = this.revision;
     this.editions.set(file, edition);
     return edition;
-  }
-
-  private optionsFor(file: string): DesignOptions {
-    const { roots: folders, index, files } = this;
-    return projectFor(file, { folders, index, files }, this.settings.get(file)).options;
   }
 }

@@ -155,6 +155,14 @@ describe('black boxes', () => {
   test('have registers at their ports by default', () => expect(periodWith()).toBe(1110));
   test("take a model's clock-to-out and set-up", () =>
     expect(periodWith({ clockToOutPs: 3000, setupPs: 500 })).toBe(4500));
+  test('in a generate loop are told apart', () => {
+    const lanes = `module top (input [15:0] a, b, output [1:0] y);
+      wire [1:0] in = {^a, b[0]}, out;
+      for (genvar i = 0; i < 2; i = i + 1) begin : lane box one (.in(in[i]), .out(out[i])); end
+      assign y = {out[1], out[0] & b[1]};
+    endmodule`;
+    expect(timed(lanes, { ...MODEL, blackBoxes: { box: { throughPs: 500 } } }).periodPs).toBe(2610);
+  });
   test('pass paths on where the model makes them combinational', () =>
     expect(periodWith({ throughPs: 2000 })).toBe(7110));
 });

@@ -117,12 +117,14 @@ function meaningOf(expression: Expression | undefined, context: Context): string
 /** Stands in for an instance of `cell`. Paths end at its inputs, and start at its outputs. */
 export function blackBox(
   name: string,
-  { span, dimensions }: Instance,
+  { span: written, dimensions }: Instance,
   cell: string,
   terminals: Terminal[],
   settings: Setting[],
   context: Context,
 ): void {
+  // Its nodes share a span of their own, by which the timer tells it from other copies of the same text.
+  const span = { ...written };
   const box = newBox(name, span, context, cell);
   const identity = JSON.stringify([
     name,

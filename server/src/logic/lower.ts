@@ -57,8 +57,8 @@ function endAtBoundary({ network, endings, bitsOf }: Lowering, sink: Node): void
 /** Hands an unfinished sum, or a register's hold condition, on through wiring. */
 function handOn(lowering: Lowering, node: Node): boolean {
   const { sums, holds } = lowering;
-  const [input] = node.inputs;
-  const [sum, hold] = [sums.get(input), holds.get(input)];
+  const sum = sums.get(node.inputs[0]);
+  const hold = holds.get(node.inputs[0]);
   if (sum) sums.set(node, resizedSum(sum, node.width, node.op === 'signExtend'));
   if (hold !== undefined) {
     holds.set(node, hold);

@@ -4,6 +4,9 @@ import { Network, type Bit, type Bits } from './network';
 import type { Sum } from './sums';
 import type { Uses } from './uses';
 
+/** About what real designs have. */
+const GATES_PER_NODE = 4;
+
 /** Pins at which paths end. */
 export interface Ending {
   sink: Node;
@@ -27,7 +30,7 @@ export interface Flop {
 
 /** A circuit on its way from words to gates. Arrays go by node id. */
 export class Lowering {
-  readonly network = new Network();
+  readonly network: Network;
   readonly values: Bits[] = [];
   /** Further bits that paths pass in a node, besides those of its value. */
   readonly passed = new Map<Node, Bits>();
@@ -47,7 +50,9 @@ export class Lowering {
     readonly uses: Uses,
     /** For each register, its bits that are known never to change. */
     readonly constantFlops: ReadonlyMap<Node, readonly (Bit | undefined)[]>,
-  ) {}
+  ) {
+    this.network = new Network(GATES_PER_NODE * circuit.nodes.length);
+  }
 
   readonly bitsOf = (node: Node): Bits => this.values[node.id];
 

@@ -1,3 +1,5 @@
+import { doubled } from '../support/typedArrays';
+
 /** Twice a gate's number, plus one if it is inverted. Gate 0 is the constant. */
 export type Bit = number;
 /** Least significant first. */
@@ -51,19 +53,29 @@ export const INPUTS_PER_GATE = 3;
 /** Gates in topological order. Constants fold, and a gate that exists is not built again. */
 export class Network {
   size = 1;
-  kinds: Uint8Array & Record<number, Gate> = new Uint8Array(1024);
+  kinds: Uint8Array & Record<number, Gate>;
   /** Unused ones are `FALSE`. */
-  inputs = new Int32Array(1024 * INPUTS_PER_GATE);
+  inputs: Int32Array;
   /** The id of the node that each was built for. */
-  owners = new Int32Array(1024);
-  steps = new Float32Array(1024);
+  owners: Int32Array;
+  steps: Float32Array;
   /** How many cells inside blocks each drives. */
-  hiddenLoads = new Float32Array(1024);
+  hiddenLoads: Float32Array;
   /** How many cells the blocks stand for. */
   hiddenCells = 0;
   /** The node that is being built. */
   owner = -1;
-  private table = new Int32Array(2048);
+  private table: Int32Array;
+
+  constructor(expectedGates: number) {
+    const capacity = 2 ** Math.ceil(Math.log2(expectedGates + 1));
+    this.kinds = new Uint8Array(capacity);
+    this.inputs = new Int32Array(capacity * INPUTS_PER_GATE);
+    this.owners = new Int32Array(capacity);
+    this.steps = new Float32Array(capacity);
+    this.hiddenLoads = new Float32Array(capacity);
+    this.table = new Int32Array(2 * capacity);
+  }
 
   and(a: Bit, b: Bit): Bit {
     if (a > b) return this.and(b, a);
@@ -103,8 +115,9 @@ export class Network {
   /** The only way off a carry chain. */
   sum(a: Bit, b: Bit, carryIn: Bit): Bit {
     if (this.kinds[gateOf(carryIn)] !== Gate.Carry) return this.xor(this.xor(a, b), carryIn);
-    const [low, high] = gateOf(a) === gateOf(b) ? [FALSE, FALSE] : [Math.min(a, b) & ~1, Math.max(a, b) & ~1];
-    return this.shared(Gate.Sum, low, high, carryIn) ^ ((a ^ b) & 1);
+    const inverted = (a ^ b) & 1;
+    if (gateOf(a) === gateOf(b)) return this.shared(Gate.Sum, FALSE, FALSE, carryIn) ^ inverted;
+    return this.shared(Gate.Sum, Math.min(a, b) & ~1, Math.max(a, b) & ~1, carryIn) ^ inverted;
   }
 
   join(a: Bit, b: Bit): Bit {
@@ -147,18 +160,13 @@ export class Network {
   }
 
   private grow(): void {
-    const capacity = 2 * this.size;
-    const copied = <T extends Uint8Array | Int32Array | Float32Array>(old: T, larger: T): T => (
-      larger.set(old),
-      larger
-    );
-    this.kinds = copied(this.kinds, new Uint8Array(capacity));
-    const inputs = (this.inputs = copied(this.inputs, new Int32Array(capacity * INPUTS_PER_GATE)));
-    this.owners = copied(this.owners, new Int32Array(capacity));
-    this.steps = copied(this.steps, new Float32Array(capacity));
-    this.hiddenLoads = copied(this.hiddenLoads, new Float32Array(capacity));
+    this.kinds = doubled(this.kinds);
+    const inputs = (this.inputs = doubled(this.inputs));
+    this.owners = doubled(this.owners);
+    this.steps = doubled(this.steps);
+    this.hiddenLoads = doubled(this.hiddenLoads);
     const old = this.table;
-    this.table = new Int32Array(2 * capacity);
+    this.table = new Int32Array(2 * old.length);
     for (const gate of old) {
       const at = gate * INPUTS_PER_GATE;
       if (gate !== 0) this.table[this.slotFor(this.kinds[gate], inputs[at], inputs[at + 1], inputs[at + 2])] = gate;

@@ -51,13 +51,20 @@ export function endRegister(lowering: Lowering, register: Node): void {
   const isFromPort = (bit: Bit): boolean =>
     network.kinds[gateOf(bit)] === Gate.Source && circuit.nodes[network.owners[gateOf(bit)]].op === 'input';
   const all: Bit[] = [];
+  const connect = (flop: Flop, kind: Gate, bit: Bit): void => {
+    if (isConstant(bit)) return;
+    const pin = network.add(kind, bit);
+    flop.pins.push(pin);
+    all.push(pin);
+  };
 
   outputs.forEach((output, place) => {
     if (isConstant(output)) return;
-    const pins: Bit[] = [];
-    const connect = (kind: Gate, bit: Bit): void => void (isConstant(bit) || pins.push(network.add(kind, bit)));
-    const flop: Flop = { register, place, output, data: data[place], enable: TRUE, resets: [], pins };
-    let [next, enable, reset, resetValue] = [data[place], TRUE, FALSE, FALSE];
+    const flop: Flop = { register, place, output, data: data[place], enable: TRUE, resets: [], pins: [] };
+    let next = data[place];
+    let enable = TRUE;
+    let reset = FALSE;
+    let resetValue = FALSE;
     for (const { condition, async, value: values } of controls) {
       const value = values?.[place];
       if (value === undefined) {
@@ -69,7 +76,7 @@ export function endRegister(lowering: Lowering, register: Node): void {
       flop.resets.push({ condition, value });
       if (async) {
         // A reset from outside bears no relation to the clock.
-        if (!isFromPort(condition)) connect(Gate.ResetPin, condition);
+        if (!isFromPort(condition)) connect(flop, Gate.ResetPin, condition);
         continue;
       }
       enable = network.or(enable, condition);
@@ -77,11 +84,10 @@ export function endRegister(lowering: Lowering, register: Node): void {
       else if (value === resetValue) reset = network.or(reset, condition);
       else [next, reset, resetValue] = [network.mux(reset, resetValue, next), condition, value];
     }
-    const isInsideBlock = [Gate.DspMultiply, Gate.DspAdd].includes(network.kinds[gateOf(next)]);
-    connect(isInsideBlock ? Gate.InnerPin : dataPin, next);
-    connect(Gate.EnablePin, enable);
-    connect(Gate.ResetPin, reset);
-    all.push(...pins);
+    const last = network.kinds[gateOf(next)];
+    connect(flop, last === Gate.DspMultiply || last === Gate.DspAdd ? Gate.InnerPin : dataPin, next);
+    connect(flop, Gate.EnablePin, enable);
+    connect(flop, Gate.ResetPin, reset);
     if (!block) lowering.flops.push(flop);
   });
   const clock = { net: clockOf(register), risingEdge: registerOf(register).risingEdge };

@@ -77,12 +77,16 @@ export function countReaders({ circuit, network, endings, flops, bitsOf }: Lower
     if (readers[gateOf(bit)]++ === 0) pending.push(gateOf(bit));
   };
   const kept = unreadRegisters(circuit);
-  const pinsOf = new Array<Bit[] | undefined>(size).fill(undefined);
+  // A flip-flop's output leads to one of its pins, and each pin to the next.
+  const nextPin = new Int32Array(size);
   const isOptional = new Uint8Array(size);
   for (const { register, output, pins } of flops) {
     if (register.pin || kept.has(register)) continue;
-    pinsOf[gateOf(output)] = [...(pinsOf[gateOf(output)] ?? []), ...pins];
-    for (const pin of pins) isOptional[gateOf(pin)] = 1;
+    for (const pin of pins) {
+      nextPin[gateOf(pin)] = nextPin[gateOf(output)];
+      nextPin[gateOf(output)] = pin;
+      isOptional[gateOf(pin)] = 1;
+    }
   }
   for (const { clock, pins } of endings) {
     for (const pin of pins) if (!isOptional[gateOf(pin)]) read(pin);
@@ -92,7 +96,7 @@ export function countReaders({ circuit, network, endings, flops, bitsOf }: Lower
   for (let gate = pending.pop(); gate !== undefined; gate = pending.pop()) {
     for (let at = gate * INPUTS_PER_GATE; at < (gate + 1) * INPUTS_PER_GATE; at++)
       if (inputs[at] > TRUE) read(inputs[at]);
-    pinsOf[gate]?.forEach(read);
+    if (nextPin[gate] !== FALSE) read(nextPin[gate]);
   }
   readers[0] = 0;
   return readers;

@@ -13,18 +13,22 @@ export class Uses {
     { nodes }: Circuit,
     readonly tapped: ReadonlySet<Node>,
   ) {
-    const counts = new Int32Array(nodes.length);
+    const [counts, places] = [new Int32Array(nodes.length), new Int32Array(nodes.length)];
     this.sole = new Array<Node | undefined>(nodes.length).fill(undefined);
-    for (const node of nodes) for (const { id } of node.inputs) this.sole[id] = counts[id]++ === 0 ? node : undefined;
+    for (const node of nodes)
+      node.inputs.forEach(({ id }, place) => {
+        this.sole[id] = counts[id]++ === 0 ? node : undefined;
+        places[id] = place;
+      });
     for (const node of tapped) if (nodes[node.id] === node) this.sole[node.id] = undefined;
 
     this.loaded = new Array<Node | undefined>(nodes.length).fill(undefined);
     for (let id = nodes.length - 1; id >= 0; id--) {
-      const [node, reader] = [nodes[id], this.sole[id]];
+      const node = nodes[id];
+      const reader = this.sole[id];
       if (!reader || (node.op !== 'mux' && node.op !== 'wire')) continue;
       if (reader.op === 'register') this.loaded[id] = dataOf(reader) === node ? reader : undefined;
-      else if (reader.op !== 'mux' || !isMuxCondition(reader, reader.inputs.indexOf(node)))
-        this.loaded[id] = this.loaded[reader.id];
+      else if (reader.op !== 'mux' || !isMuxCondition(reader, places[id])) this.loaded[id] = this.loaded[reader.id];
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Node } from '../circuit/circuit';
+import { doubled } from '../support/typedArrays';
 
 /** Points at which paths end. */
 export interface Capture {
@@ -12,6 +13,13 @@ export interface Capture {
 /** Lists in one array: the list of `index` is at `first[index]` up to `first[index + 1]`. */
 export interface Lists {
   first: Int32Array;
+  items: Int32Array;
+}
+
+/** The same, where several may share one list. */
+export interface Ranges {
+  starts: Int32Array;
+  ends: Int32Array;
   items: Int32Array;
 }
 
@@ -32,7 +40,7 @@ export interface DelayGraph {
   taps: Map<number, Node>;
 
   /** For each node's id, the points that stand for its value. The arrays that follow go by node id. */
-  points: Lists;
+  points: Ranges;
   alonePs: Float64Array;
   finishPs: Float64Array;
 }
@@ -48,11 +56,7 @@ export function listsOf(count: number, fill: (index: number, add: (item: number)
   let items = new Int32Array(2 * count + 16);
   let size = 0;
   const add = (item: number): void => {
-    if (size === items.length) {
-      const larger = new Int32Array(2 * size);
-      larger.set(items);
-      items = larger;
-    }
+    if (size === items.length) items = doubled(items);
     items[size++] = item;
   };
   for (let index = 0; index < count; index++) {
@@ -60,4 +64,19 @@ export function listsOf(count: number, fill: (index: number, add: (item: number)
     first[index + 1] = size;
   }
   return { first, items: items.subarray(0, size) };
+}
+
+/** `sameAs` gives an earlier index whose list this one shares, or else the index itself. */
+export function rangesOf(
+  count: number,
+  sameAs: (index: number) => number,
+  fill: (index: number, add: (item: number) => void) => void,
+): Ranges {
+  const { first, items } = listsOf(count, (index, add) => sameAs(index) === index && fill(index, add));
+  const [starts, ends] = [first.slice(0, -1), first.slice(1)];
+  for (let index = 0; index < count; index++) {
+    starts[index] = starts[sameAs(index)];
+    ends[index] = ends[sameAs(index)];
+  }
+  return { starts, ends, items };
 }

@@ -3,7 +3,7 @@ import type { Structure } from '../circuit/structure';
 import { Gate, gateOf, INPUTS_PER_GATE, isConstant, TRUE, type Bit } from '../logic/network';
 import { adderBitsOf } from '../logic/sums';
 import type { Synthesis } from '../logic/synthesise';
-import { listsOf, type DelayGraph, type Lists } from './delayGraph';
+import { listsOf, rangesOf, type DelayGraph, type Lists, type Ranges } from './delayGraph';
 import type { DelayName, Model } from './model';
 
 /** Wires are as short as they get in a design of up to about this many cells. */
@@ -164,7 +164,14 @@ export class GateDelays {
     const { size, kinds, owners } = network;
     const isLive = (gate: number): boolean => readers[gate] > 0;
     const priced = this.price(model);
-    const points = listsOf(circuit.nodes.length, (id, add) => {
+    // Each read of a vector is a wire as wide as the whole, so copies of its list would grow with the square.
+    const sameAs = (id: number): number => {
+      const node = circuit.nodes[id];
+      const [input] = node.inputs;
+      const isCopy = node.op === 'wire' && values[id] === values[input.id] && !passed.has(node) && !passed.has(input);
+      return isCopy ? input.id : id;
+    };
+    const points = rangesOf(circuit.nodes.length, sameAs, (id, add) => {
       for (const bit of values[id]) if (readers[bit >> 1] > 0) add(bit >> 1);
       for (const bit of passed.get(circuit.nodes[id]) ?? []) if (readers[bit >> 1] > 0) add(bit >> 1);
     });
@@ -197,7 +204,7 @@ export class GateDelays {
   }
 
   /** The longest way through each node's own gates. The first of them takes a cell, even if it now shares one. */
-  private alonePs(model: Model, structure: Structure, delayPs: Float64Array, points: Lists): Float64Array {
+  private alonePs(model: Model, structure: Structure, delayPs: Float64Array, points: Ranges): Float64Array {
     const { circuit, network } = this.synthesis.lowering;
     const { size, kinds, owners } = network;
     const { first, items } = this.arcs;
@@ -212,7 +219,7 @@ export class GateDelays {
     for (const node of circuit.nodes) {
       if (isWiring(node)) continue;
       const original = structure.numberOf(node);
-      for (let at = points.first[node.id]; at < points.first[node.id + 1]; at++) {
+      for (let at = points.starts[node.id]; at < points.ends[node.id]; at++) {
         const owner = owners[points.items[at]];
         if (owner === node.id || owner === original)
           alonePs[node.id] = Math.max(alonePs[node.id], withinPs[points.items[at]]);

@@ -1,5 +1,6 @@
 import type { Node } from '../circuit/circuit';
 import { checkCancelled } from '../support/cancellation';
+import { doubled } from '../support/typedArrays';
 import type { Capture, DelayGraph } from './delayGraph';
 import type { Lanes } from './lanes';
 
@@ -29,17 +30,18 @@ export interface End {
  */
 export class LongestPaths {
   /** By state: its point, when it is reached, and the state and arc before it, or -1. */
-  readonly pointOf: number[] = [];
-  readonly reachedPs: number[] = [];
-  readonly cameFrom: number[] = [];
-  readonly cameBy: number[] = [];
+  pointOf: Int32Array;
+  reachedPs: Float64Array;
+  cameFrom: Int32Array;
+  cameBy: Int32Array;
   /** By point, for the path through it that needs the longest period: that period, its state, and its cycles. */
   readonly throughPs: Float64Array;
   readonly worstState: Int32Array;
   readonly cycles: Float32Array;
   readonly ends = new Map<Node, End>();
 
-  private readonly laneOf: number[] = [];
+  private states = 0;
+  private laneOf: Int32Array;
   private readonly firstState: Int32Array;
   /** By lane, its state at the point in hand. */
   private readonly stateOfLane: number[] = [];
@@ -51,6 +53,8 @@ export class LongestPaths {
     private readonly lanes: Lanes,
   ) {
     const size = graph.launchers.length;
+    [this.pointOf, this.cameFrom, this.cameBy, this.laneOf] = Array.from({ length: 4 }, () => new Int32Array(size));
+    this.reachedPs = new Float64Array(size);
     this.firstState = new Int32Array(size + 1);
     this.throughPs = new Float64Array(size).fill(UNTIMED);
     this.worstState = new Int32Array(size).fill(-1);
@@ -66,7 +70,7 @@ export class LongestPaths {
   private goForward(nodes: readonly Node[], clocking: Clocking): void {
     checkCancelled();
     const { arcs, delayPs, launchers } = this.graph;
-    const { firstState, reachedPs, laneOf, lanes } = this;
+    const { firstState, lanes } = this;
     let [launcher, launchLane, launchPs]: [number, number | undefined, number] = [-1, undefined, 0];
     for (let point = 0; point < launchers.length; point++) {
       const tap = this.tapAt(point);
@@ -84,13 +88,13 @@ export class LongestPaths {
         for (let state = firstState[from]; state < firstState[from + 1]; state++)
           this.reach(
             point,
-            tap ? lanes.after(laneOf[state], tap) : laneOf[state],
-            reachedPs[state] + delayPs[arc],
+            tap ? lanes.after(this.laneOf[state], tap) : this.laneOf[state],
+            this.reachedPs[state] + delayPs[arc],
             state,
             arc,
           );
       }
-      firstState[point + 1] = reachedPs.length;
+      firstState[point + 1] = this.states;
     }
   }
 
@@ -98,12 +102,19 @@ export class LongestPaths {
     while (this.stateOfLane.length <= lane) this.stateOfLane.push(-1);
     let state = this.stateOfLane[lane];
     if (state < this.firstState[point]) {
-      state = this.stateOfLane[lane] = this.laneOf.push(lane) - 1;
-      this.pointOf.push(point);
+      if (this.states === this.laneOf.length) this.grow();
+      state = this.stateOfLane[lane] = this.states++;
+      this.laneOf[state] = lane;
+      this.pointOf[state] = point;
     } else if (atPs <= this.reachedPs[state]) return;
     this.reachedPs[state] = atPs;
     this.cameFrom[state] = from;
     this.cameBy[state] = arc;
+  }
+
+  private grow(): void {
+    for (const key of ['pointOf', 'cameFrom', 'cameBy', 'laneOf'] as const) this[key] = doubled(this[key]);
+    this.reachedPs = doubled(this.reachedPs);
   }
 
   /** Gives, for each number of cycles that a path may take, the time that remains at the states where such paths end. */
@@ -121,7 +132,7 @@ export class LongestPaths {
           if (laneOf[state] !== lane) cycles = this.lanes.cyclesTo((lane = laneOf[state]), sink, risingEdge);
           if (cycles === Infinity) continue;
           let remainingPs = remaining.get(cycles);
-          if (!remainingPs) remaining.set(cycles, (remainingPs = new Float64Array(reachedPs.length).fill(UNTIMED)));
+          if (!remainingPs) remaining.set(cycles, (remainingPs = new Float64Array(this.states).fill(UNTIMED)));
           remainingPs[state] = setupPs;
           const periodPs = Math.round((reachedPs[state] + setupPs) / cycles);
           if (periodPs > (ends.get(sink)?.periodPs ?? UNTIMED))

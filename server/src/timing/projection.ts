@@ -67,19 +67,29 @@ class Projection {
   /** A word arrives with the latest of its bits. */
   private project(node: Node): void {
     const { paths, timing } = this;
-    const { first, items } = this.setting.graph.points;
-    const { id } = node;
-    let [worst, latest, latestPs] = [UNTIMED, -1, UNTIMED];
-    for (let at = first[id]; at < first[id + 1]; at++) {
+    const { starts, ends, items } = this.setting.graph.points;
+    const { id, inputs } = node;
+    if (node.op === 'wire' && starts[id] === starts[inputs[0].id] && ends[id] === ends[inputs[0].id]) {
+      this.throughPs[id] = this.throughPs[inputs[0].id];
+      timing.arrivalPs[id] = timing.arrivalPs[inputs[0].id];
+      if (timing.arrivalPs[id] !== UNTIMED) timing.previous[id] = inputs[0];
+      return;
+    }
+    let worst = UNTIMED;
+    let latest = -1;
+    let latestPs = UNTIMED;
+    for (let at = starts[id]; at < ends[id]; at++) {
       const point = items[at];
       if (paths.worstState[point] < 0) continue;
       worst = Math.max(worst, paths.throughPs[point]);
       const atPs = paths.reachedPs[paths.worstState[point]] / paths.cycles[point];
-      if (atPs > latestPs) [latest, latestPs] = [point, atPs];
+      if (atPs <= latestPs) continue;
+      latest = point;
+      latestPs = atPs;
     }
     if (latest < 0) {
       // It leads to no end of this clock, but may still be reached.
-      for (let at = first[id]; at < first[id + 1]; at++) latestPs = Math.max(latestPs, paths.latestPs(items[at]));
+      for (let at = starts[id]; at < ends[id]; at++) latestPs = Math.max(latestPs, paths.latestPs(items[at]));
       timing.arrivalPs[id] = latestPs;
       if (latestPs !== UNTIMED) timing.previous[id] = this.latestOf(node);
       return;
@@ -195,7 +205,9 @@ class Projection {
     const offer = (reader: Node, inputs: readonly Node[], latest: Node | undefined, lengthPs: number): void => {
       for (const { id } of inputs) {
         const viaPs = lengthPs - Math.max(0, (latest ? arrivalPs[latest.id] : 0) - arrivalPs[id]);
-        if (throughPs[id] !== UNTIMED && viaPs > bestPs[id]) [bestPs[id], next[id]] = [viaPs, reader];
+        if (throughPs[id] === UNTIMED || viaPs <= bestPs[id]) continue;
+        bestPs[id] = viaPs;
+        next[id] = reader;
       }
     };
     for (const { sink, driver, periodPs } of ends)

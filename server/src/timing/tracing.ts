@@ -1,4 +1,4 @@
-import { isSource, type Node } from '../circuit/circuit';
+import { isSource, isWiring, type Node } from '../circuit/circuit';
 import type { DelayGraph } from './delayGraph';
 import type { LongestPaths } from './longestPaths';
 
@@ -30,10 +30,10 @@ export class Tracer {
   back(inputs: readonly Node[], from: number): Stretch {
     const { holders, stamps, graph } = this;
     const { pointOf, cameFrom, cameBy } = this.paths;
-    const { first, items } = graph.points;
+    const { starts, ends, items } = graph.points;
     const stamp = ++this.stamp;
     for (let index = inputs.length - 1; index >= 0; index--)
-      for (let at = first[inputs[index].id]; at < first[inputs[index].id + 1]; at++) {
+      for (let at = starts[inputs[index].id]; at < ends[inputs[index].id]; at++) {
         holders[items[at]] = index;
         stamps[items[at]] = stamp;
       }
@@ -49,6 +49,8 @@ export class Tracer {
   }
 
   within(node: Node, from: number): Stretch {
+    // A slice need not search all of a wide vector for its bit.
+    if (isWiring(node) && node.inputs.length === 1) return { input: node.inputs[0], state: from, wirePs: 0, levels: 0 };
     return this.back(isSource(node) ? [] : node.inputs, from);
   }
 }

@@ -1,5 +1,5 @@
 import { clockOf, isSource, registerOf, writePortsOf, type Circuit, type Node } from '../circuit/circuit';
-import { listsOf, type Capture, type DelayGraph, type Marks } from './delayGraph';
+import { listsOf, rangesOf, type Capture, type DelayGraph, type Marks } from './delayGraph';
 import { PS_PER_NS, type Target } from './target';
 
 /** One point for each node, and one for each input at which paths end. */
@@ -38,7 +38,11 @@ function graphAsWritten({ nodes }: Circuit, { tapped }: Marks): DelayGraph {
     launchers,
     captures,
     taps: new Map([...tapped].map((node) => [node.id, node])),
-    points: listsOf(nodes.length, (id, add) => add(id)),
+    points: rangesOf(
+      nodes.length,
+      (id) => id,
+      (id, add) => add(id),
+    ),
     alonePs,
     finishPs: new Float64Array(nodes.length),
   };

@@ -29,7 +29,7 @@ export function withEditFlags(command: Command): Command {
 }
 
 function moveLines(moves: Move[]): string[] {
-  const groups = groupBy(moves, ({ from, to, lag }) => JSON.stringify([from, to, lag > 0]));
+  const groups = groupBy(moves, ({ from, lag }) => JSON.stringify([from, lag > 0]));
   return [...groups.values()].flatMap((group) => {
     const [{ from, lag }] = group;
     const across = listed([...new Set(group.map((move) => `\`${move.across}\``))], 5);

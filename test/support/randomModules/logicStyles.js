@@ -76,6 +76,17 @@ export const LOGIC_STYLES = {
     return result;
   },
 
+  generated(b) {
+    const [chain, counter, name, type] = [b.name('chain'), b.name('g'), b.name('w'), b.type()];
+    const rounds = b.parameters.W && b.random.chance(0.5) ? 'W' : b.random.between(2, 4);
+    b.declare('wire', chain, type, ` [0:${rounds}]`);
+    b.declarations.push(`genvar ${counter};`);
+    const round = `assign ${chain}[${counter}+1] = (${chain}[${counter}] ^ (${b.random.pick(b.live).name} >> ${counter})) + ${b.operand(b.live)};`;
+    const loop = [`for (${counter} = 0; ${counter} < ${rounds}; ${counter} = ${counter} + 1) begin : ${b.name('round')}`, `    ${round}`, 'end'];
+    b.add([`assign ${chain}[0] = ${b.operand(b.live)};`, 'generate', ...indented(loop), 'endgenerate', `assign ${name} = ${chain}[${rounds}];`]);
+    return b.declare('wire', name, type);
+  },
+
   call(b) {
     const [callee, name] = [b.name('f'), b.name('w')];
     const [p, q, t] = ['p', 'q', 't'].map((each) => ({ name: each, type: b.type() }));

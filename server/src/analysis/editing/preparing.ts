@@ -1,8 +1,10 @@
 import { consumersOf, isSource, type Node } from '../../circuit/circuit';
+import { spanInTop } from '../../rewrite/blindSpots';
 import { drawFromDelayInstances } from '../../rewrite/ports/delayInstances';
 import { peelDelayLines } from '../../rewrite/preparing/delayLines';
 import { splitRows } from '../../rewrite/preparing/elements';
 import { exposeEnables } from '../../rewrite/preparing/enables';
+import { splitGenerateChains } from '../../rewrite/preparing/generateChains';
 import { hoistTemporaries } from '../../rewrite/preparing/hoisting';
 import { inlineCalls } from '../../rewrite/preparing/inlining';
 import { extractNextStates, type Dissolved } from '../../rewrite/preparing/nextState';
@@ -39,7 +41,7 @@ export function passesOf({ freesOutputs, inlines, grouping, dissolved = 'none' }
   return [
     ...(freesOutputs ? [freeOutputs] : []),
     ...[0, 1, 2].map(drawFromDelayInstances),
-    ...[peelDelayLines, splitRows, exposeEnables, hoistTemporaries(0), hoistTemporaries(1)],
+    ...[peelDelayLines, splitRows, exposeEnables, splitGenerateChains, hoistTemporaries(0), hoistTemporaries(1)],
     ...(inlines ? [inlineCalls, hoistTemporaries(2)] : []),
     ...(grouping ? [regroupChains(grouping)] : []),
     extractNextStates(dissolved),
@@ -126,7 +128,7 @@ export class Preparer {
         (node) => !isSource(node) && clocks.some((clock) => throughPs(clock, node) > this.share * periodPs),
       );
     });
-    const spans = lazy(() => [...new Set(slow().flatMap(({ site }) => (site.instance.parent ? [] : [site.span])))]);
+    const spans = lazy(() => [...new Set(slow().map(spanInTop))]);
     const near = lazy(() => registersNear(slow(), module));
     return {
       isSlow: (span) => spans().some((each) => contains(span, each)),

@@ -26,7 +26,7 @@ export function findFault(draft: Draft, compare: Comparison = behavesAlike): str
   for (const unit of edited) {
     const own = [before, ...before.descendants()].filter((module) => module.unit === unit);
     const used = before.design.hierarchy.usesOf(unit).map(({ parameters }) => before.design.module(unit, parameters));
-    const required = new Set([...own, ...used]);
+    const required = new Set(own.length + used.length > 0 ? [...own, ...used] : [before.design.module(unit)]);
     for (const module of required) {
       const fault = faultAt(module, after.design, compare, true);
       if (fault) return module === before ? fault : `${fault}${atParameters(module)}`;

@@ -2,6 +2,7 @@ import { consumersOf, isSource, isWiring, type Node } from '../../circuit/circui
 import type { Direction, EditRequest, Offer, Outcome } from '../../protocol/edits';
 import { InputError } from '../../project/files';
 import { entryOf } from '../../support/collections';
+import { timeText, toNs } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
 import { dropReset } from './droppingReset';
@@ -19,6 +20,8 @@ import { unfoldModule, unfoldOffers } from './unfolding';
 
 /** Operators to step across that are offered on each side of a register. */
 const MAX_STEPS_OFFERED = 3;
+const MAX_TRADE_OFFS = 2;
+const TRADE_OFF_STEP = 1.3;
 
 const outcomes = new WeakMap<ModuleAnalysis, Map<string, Outcome>>();
 
@@ -73,6 +76,21 @@ function operatorsBeside(register: Node, direction: Direction, module: ModuleAna
   return [...reached].filter((node) => node.site.operator && !isWiring(node) && !isSource(node));
 }
 
+/** Points between the least period and today's, each a worthwhile step from the next, and the fewest registers. */
+function tradeOffs(module: ModuleAnalysis): Offer[] {
+  const [presentPs, leastPs] = [module.timing().periodPs, module.optimum().periodPs];
+  const steps = Math.min(MAX_TRADE_OFFS + 1, Math.floor(Math.log(presentPs / leastPs) / Math.log(TRADE_OFF_STEP)));
+  const between = Array.from({ length: Math.max(0, steps - 1) }, (_, index): Offer => {
+    const periodPs = leastPs * (presentPs / leastPs) ** ((index + 1) / steps);
+    const title = `Retime to ${timeText(periodPs, module.design.target)}, with the fewest registers`;
+    return { title, request: { kind: 'retime', minimize: 'registers', periodNs: toNs(periodPs) }, role: 'refactoring' };
+  });
+  return [
+    ...between,
+    { title: 'Use fewer registers', request: { kind: 'retime', minimize: 'registers' }, role: 'refactoring' },
+  ];
+}
+
 /** What can be asked for at a node. Nothing is worked out yet, so any of these may still be refused. */
 export function offersAt(module: ModuleAnalysis, node: Node): Offer[] {
   const offers: Offer[] = [];
@@ -96,10 +114,5 @@ export function offersAt(module: ModuleAnalysis, node: Node): Offer[] {
   }
   offers.push(...precomputeOffers(module, node), ...flattenOffers(module, node), ...unfoldOffers(module));
   offers.push(...stageOffers(module, node));
-  offers.push({
-    title: 'Use fewer registers',
-    request: { kind: 'retime', minimize: 'registers' },
-    role: 'refactoring',
-  });
-  return offers;
+  return [...offers, ...tradeOffs(module)];
 }

@@ -11,6 +11,8 @@ import { limitOf } from '../limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { frequencyOf } from './snapshot';
 
+const MAX_NODES_TO_RESHAPE = 500;
+
 /** A move names its registers from the top, or else within the module whose text it changes. */
 function isMovedBy({ from, place }: Move, register: Node): boolean {
   const isInFile = register.site.span.file.path === place.file;
@@ -28,7 +30,9 @@ export function suggestionFor(module: ModuleAnalysis): Suggestion {
   const [fault] = module.faults();
   if (fault) return { kind: 'none', reason: `Line ${lineOf(fault.span)} is not understood. ${fault.message}` };
   const canGain = module.optima().some(({ clock, periodPs }) => periodPs < clock.periodPs * (1 - target.noise));
-  if (!canGain) return { kind: 'none', reason: limitOf(module).message };
+  // Regrouping, or making controls logic, can beat the least period of the text as it stands.
+  if (!canGain && module.circuit.nodes.length > MAX_NODES_TO_RESHAPE)
+    return { kind: 'none', reason: limitOf(module).message };
   const outcome = propose(module, { kind: 'retime' });
   if (outcome.kind === 'refusal') return { kind: 'none', reason: outcome.reason };
   const { title, before, after, moves } = outcome;

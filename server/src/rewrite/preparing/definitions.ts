@@ -135,7 +135,9 @@ export class Definitions {
         canLeave:
           isPlain &&
           found.every(([variable, source]) =>
-            source ? source !== MIXED && source.canLeave : carries.includes(variable),
+            source
+              ? source !== MIXED && source.canLeave
+              : carries.includes(variable) && bench.registersOf(variable).length === 0,
           ),
       };
       this.all.push(definition);

@@ -1,0 +1,48 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { propose } from '../../server/src/analysis/editing/propose';
+import cases from '../cases/cases.json';
+import { topOf } from '../support/designs';
+import { refutedByIcarus, refutedByYosys, warnedOfByVerilator } from '../support/judges';
+import { editRandomModule, faultIn } from '../support/randomModules/edits';
+
+function pairOf(file) {
+  const before = fs.readFileSync(path.join(import.meta.dirname, '..', 'cases', file), 'utf8');
+  const top = topOf(before, { file });
+  return { file, top: top.name, before, after: propose(top, { kind: 'retime' }).changes[0].newText };
+}
+
+const faultsIn = (pair) => [
+  refutedByYosys(pair),
+  refutedByIcarus(pair, topOf(pair.before, pair).circuit),
+  warnedOfByVerilator(pair),
+];
+
+test.each(Object.entries(cases).filter(([, { faster }]) => faster))(
+  'outside tools accept the edit of %s',
+  (file, { also = [] }) => {
+    const pair = pairOf(file);
+    for (const flags of [[], ...also]) {
+      const parameters = Object.fromEntries(flags.filter((flag) => flag !== '-P').map((flag) => flag.split('=')));
+      expect(faultsIn({ ...pair, parameters })).toEqual([undefined, undefined, undefined]);
+    }
+  },
+);
+
+test('each of the outside tools finds a spoiled edit', () => {
+  const pair = pairOf('two_instances.v');
+  const faults = faultsIn({
+    ...pair,
+    after: pair.before.replace('wire [W:0]   sum = a + b;', 'reg [W:0] sum; always @* sum <= a - b;'),
+  });
+  expect(faults).toEqual(['the outputs differ', expect.stringContaining('became'), expect.stringContaining('COMBDLY')]);
+});
+
+test('outside tools accept the edits of random modules, and none had to be withdrawn', () => {
+  const results = Array.from({ length: 60 }, (_, seed) => ({ seed, ...editRandomModule(seed) }));
+  const edited = results.filter(({ pair }) => pair);
+  expect(edited.length).toBeGreaterThan(15);
+  expect(results.flatMap(({ seed, withdrawn }) => (withdrawn ? [[seed, withdrawn]] : []))).toEqual([]);
+  expect(edited.map((result) => [result.seed, faultIn(result)]).filter(([, fault]) => fault)).toEqual([]);
+});

@@ -54,3 +54,12 @@ export function diagnosticsOfEveryModule(sources) {
 }
 
 export const describeDiagnostic = ({ code, span, message }) => `${span.file.path}:${lineOf(span)}: ${code}: ${message}`;
+
+/** All that is reported of `top`, or else of the last module, in short. */
+export function faultsOf(texts, options) {
+  const hasModule = sourcesOf(texts, options).listed.some((tree) => tree.units.some((unit) => !unit.broken));
+  const diagnostics = hasModule
+    ? elaborated(texts, options).diagnostics
+    : sourcesOf(texts, options).listed.flatMap((tree) => tree.diagnostics);
+  return diagnostics.map(({ code, span, message }) => `${lineOf(span)} ${code}: ${message}`);
+}

@@ -1,6 +1,6 @@
 import type { SourceFile } from '../support/source';
 import type { SyntaxTree } from '../syntax/ast';
-import type { Macro } from '../syntax/macros';
+import { expandsAlike, type Macro } from '../syntax/macros';
 import { parse } from '../syntax/parse';
 import type { PreprocessorContext } from '../syntax/preprocessor';
 
@@ -12,19 +12,24 @@ interface Entry {
   lookups: ((context: PreprocessorContext) => boolean)[];
 }
 
-const entries = new WeakMap<SourceFile, Entry>();
+/** A file may be read under several sets of macros in turn, as when two open files use it. */
+const MAX_KEPT = 4;
+
+const entries = new WeakMap<SourceFile, Entry[]>();
 
 function isCurrent({ macrosBefore, lookups }: Entry, context: PreprocessorContext): boolean {
   const sameMacros =
     macrosBefore.size === context.macros.size &&
-    [...macrosBefore].every(([name, macro]) => context.macros.get(name) === macro);
+    [...macrosBefore].every(([name, macro]) => expandsAlike(macro, context.macros.get(name)));
   return sameMacros && lookups.every((isUnchanged) => isUnchanged(context));
 }
 
 /** Parses a file again only when its text, what it includes, or the macros before it have changed. */
 export function parseOnce(file: SourceFile, context: PreprocessorContext): SyntaxTree {
-  const known = entries.get(file);
-  if (known && isCurrent(known, context)) {
+  const kept = entries.get(file) ?? [];
+  const known = kept.find((entry) => isCurrent(entry, context));
+  if (known) {
+    entries.set(file, [known, ...kept.filter((entry) => entry !== known)]);
     context.macros.clear();
     for (const [name, macro] of known.macrosAfter) context.macros.set(name, macro);
     return known.tree;
@@ -41,6 +46,7 @@ export function parseOnce(file: SourceFile, context: PreprocessorContext): Synta
     findInclude: recorded('findInclude'),
     findMacroFile: recorded('findMacroFile'),
   });
-  entries.set(file, { tree, macrosBefore, macrosAfter: new Map(context.macros), lookups });
+  const entry = { tree, macrosBefore, macrosAfter: new Map(context.macros), lookups };
+  entries.set(file, [entry, ...kept.slice(0, MAX_KEPT - 1)]);
   return tree;
 }

@@ -6,17 +6,23 @@ export type Details = Partial<
   Pick<Node, 'signed' | 'offset' | 'stride' | 'value' | 'name' | 'register' | 'memory' | 'pin' | 'cell' | 'unknown'>
 >;
 
-export function createNode(op: Op, width: number, inputs: Node[], site: Site, details: Details = {}): Node {
+const NO_DETAILS: Details = {};
+
+export function createNode(op: Op, width: number, inputs: Node[], site: Site, details = NO_DETAILS): Node {
   const { signed = false, offset = 0, stride = 0, value, name, register, memory, pin, cell, unknown } = details;
   return { id: -1, op, width, inputs, site, signed, offset, stride, value, name, register, memory, pin, cell, unknown };
 }
 
 export function constant(value: bigint, width: number, site: Site, unknown?: UnknownBits): Node {
-  return createNode('constant', width, [], site, { value: truncate(value, width), unknown });
+  const node = createNode('constant', width, [], site);
+  node.value = truncate(value, width);
+  node.unknown = unknown;
+  return node;
 }
 
 /** The inputs' values, when all are known. */
 export function knownValues(nodes: readonly Node[]): bigint[] | undefined {
+  if (nodes.length > 0 && nodes[0].value === undefined) return undefined;
   const values: bigint[] = [];
   for (const { value } of nodes) {
     if (value === undefined) return undefined;

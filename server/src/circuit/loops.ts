@@ -6,11 +6,42 @@ import { joinRuns, redirect, traceRuns } from './wiring';
 
 export const dependenciesOf = (node: Node): readonly Node[] => (isSource(node) ? [] : node.inputs);
 
-function loopsFrom(roots: Iterable<Node>, within?: ReadonlySet<Node>): Node[][] {
-  const next = within
-    ? (node: Node): Node[] => dependenciesOf(node).filter((input) => within.has(input))
-    : dependenciesOf;
+function loopsFrom(roots: Iterable<Node>, within: ReadonlySet<Node>): Node[][] {
+  const next = (node: Node): Node[] => dependenciesOf(node).filter((input) => within.has(input));
   return stronglyConnected(roots, next).filter(([first, second]) => second || dependenciesOf(first).includes(first));
+}
+
+/**
+ * The nodes that depend on a loop, which in most designs are none. Since this looks at every node, it notes its
+ * progress in their ids, which are not in use before `assemble`.
+ */
+function behindLoops(roots: readonly Node[]): Set<Node> {
+  const [UNPLACED, CLEAR, SUSPECT] = [-1, -4, -5];
+  const seen: Node[] = [];
+  const path: Node[] = [];
+  const nextInputs: number[] = [];
+  const isSuspect = (node: Node): boolean => node.id === SUSPECT;
+  const enter = (node: Node): void => {
+    if (node.id !== UNPLACED || isSource(node)) return;
+    node.id = SUSPECT;
+    seen.push(node);
+    path.push(node);
+    nextInputs.push(0);
+  };
+  for (const root of roots)
+    for (enter(root); path.length > 0;) {
+      const node = path[path.length - 1];
+      if (nextInputs[path.length - 1] < node.inputs.length) {
+        enter(node.inputs[nextInputs[path.length - 1]++]);
+        continue;
+      }
+      path.pop();
+      nextInputs.pop();
+      if (!node.inputs.some(isSuspect)) node.id = CLEAR;
+    }
+  const found = new Set(seen.filter(isSuspect));
+  for (const node of seen) node.id = UNPLACED;
+  return found;
 }
 
 /** Splitting costs nodes, so each round splits only what the rounds before could not do without. */
@@ -20,8 +51,12 @@ const ROUNDS: ((node: Node) => Node | undefined)[] = [() => undefined, splitBitw
  * Words may feed themselves while no bit does, as in `b[6:0] = b[7:1] ^ g[6:0]`. This takes such words apart,
  * and returns the loops that are real.
  */
-export function untangle(roots: Iterable<Node>): Node[][] {
-  let loops = loopsFrom(roots);
+export function untangle(roots: readonly Node[]): Node[][] {
+  const suspects = behindLoops(roots);
+  let loops = loopsFrom(
+    roots.filter((root) => suspects.has(root)),
+    suspects,
+  );
   for (const split of ROUNDS) {
     loops = loops.flatMap((loop) => {
       checkCancelled();

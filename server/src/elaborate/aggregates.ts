@@ -3,7 +3,7 @@ import type { Node, Site } from '../circuit/circuit';
 import { SourceError } from '../support/diagnostics';
 import type { Expression, Pattern, Stream } from '../syntax/ast';
 import { integerOf } from './constants';
-import { checkWidth, siteAt, step, type Context } from './context';
+import { checkWidth, siteAt, SizeFault, step, type Context } from './context';
 import { lowerAssigned, lowerSelf } from './expressions';
 import { typeNamedBy, typeOf } from './sizing';
 import { arrayShapeOf, isUnpacked, lengthOf, type Type } from './types';
@@ -33,12 +33,14 @@ export function lowerPattern(pattern: Pattern, target: Type, context: Context): 
   if (pattern.items.every((item) => item.key === undefined)) {
     const count = pattern.items.length * (pattern.repeat ? integerOf(pattern.repeat, context) : 1);
     if (count !== members.length)
-      throw new SourceError('invalid', pattern.span, `This pattern has ${count} values for ${members.length} places.`);
+      throw new SizeFault('invalid', pattern.span, `This pattern has ${count} values for ${members.length} places.`);
     members.forEach(({ key }, index) => given.set(key, pattern.items[index % pattern.items.length].value));
   }
   for (const { key, value } of pattern.items) {
     if (key === undefined || key === 'default') continue;
     const isField = key.kind === 'name' && members.some((member) => member.key === key.name);
+    if (!isField && key.kind === 'name' && key.package === undefined && !context.scope.ownerOf(key.name))
+      throw context.scope.gapAround() ?? new SizeFault('undeclared', key.span, `There is no field '${key.name}'.`);
     const type = isField ? undefined : typeNamedBy(key, context);
     if (type) byType.push({ type, value });
     else given.set(isField ? key.name : integerOf(key, context), value);

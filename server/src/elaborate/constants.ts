@@ -3,7 +3,7 @@ import type { Node } from '../circuit/circuit';
 import { SourceError } from '../support/diagnostics';
 import { LIMITS } from '../support/limits';
 import { textOf } from '../support/source';
-import type { Expression } from '../syntax/ast';
+import type { Expression, NumberLiteral } from '../syntax/ast';
 import type { Context } from './context';
 import { lowerAssigned, lowerSelf } from './expressions';
 import { lookup } from './names';
@@ -16,8 +16,10 @@ function required({ value }: Node, expression: Expression): bigint {
   throw new SourceError('invalid', expression.span, `'${textOf(expression.span)}' must be a constant here.`);
 }
 
+const mayBeNegative = ({ signed, width, value }: NumberLiteral): boolean => signed && (width < 32 || value >= 2 ** 31);
+
 export function integerOf(expression: Expression, context: Context): number {
-  if (expression.kind === 'number' && !expression.signed) return Number(expression.value);
+  if (expression.kind === 'number' && !mayBeNegative(expression)) return Number(expression.value);
   const type = typeOf(expression, context);
   const value = required(lowerSelf(expression, context, type), expression);
   return Number(type.signed ? asSigned(value, type.width) : value);

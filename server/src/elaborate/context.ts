@@ -51,6 +51,8 @@ export interface Design {
   defparams: Map<string, Setting[]>;
   /** Faults that other parameter values might cure. */
   sizeFaults: Set<Diagnostic>;
+  /** Whether some range has come to `[-1:0]`, as `[WIDTH-1:0]` does where WIDTH was left at zero. */
+  hasEmptyRange: boolean;
   /** Work that needs every known driver. */
   beforeConnecting: { span: Span; work: () => void }[];
   /** Work that needs the finished circuit. */

@@ -82,6 +82,7 @@ export function boundsOf(dimension: Dimension, context: Context): { left: number
     return { left: 0, right: left - 1, count: countOf(dimension.left, left) };
   }
   const right = boundOf(dimension.right, context);
+  context.design.hasEmptyRange ||= left === -1 && right === 0;
   return { left, right, count: rangeOf(dimension.left, left, dimension.right, right) };
 }
 

@@ -23,6 +23,7 @@ export function newDesign(library: Library, top: Instance): Design {
     fileScopes: new Map(),
     defparams: new Map(),
     sizeFaults: new Set(),
+    hasEmptyRange: false,
     budget: new Budget(),
     zUses: 0,
     lastingEffects: 0,

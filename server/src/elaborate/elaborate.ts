@@ -98,7 +98,9 @@ function verdictOn(unit: Unit, hasOverrides: boolean, context: Context): Pick<El
   const valueless = diagnostics.find(({ code }) => code === 'no-value');
   if (valueless && contains(unit.span, valueless.span)) return { diagnostics: [valueless], unbuilt: 'needsParameters' };
 
-  const fault = hasOverrides ? undefined : diagnostics.find((each) => design.sizeFaults.has(each));
+  const followsFromSizes = (each: Diagnostic): boolean =>
+    design.sizeFaults.has(each) || (design.hasEmptyRange && each.code === 'combinational-loop');
+  const fault = hasOverrides ? undefined : diagnostics.find(followsFromSizes);
   if (fault && hasPlaceholder(unit, context)) {
     const message = `'${unit.name.name}' cannot be built with its default parameters, so it needs an instance that sets them.`;
     const related = [{ span: fault.span, message: fault.message }];

@@ -15,7 +15,8 @@ export type Formula =
 export const UNKNOWN_WIDTH: Formula = { kind: 'unknown' };
 
 export function combine(kind: 'max' | 'sum' | 'product', a: Formula, b: Formula): Formula {
-  if (typeof a === 'number' && typeof b === 'number') return { max: Math.max(a, b), sum: a + b, product: a * b }[kind];
+  if (typeof a === 'number' && typeof b === 'number')
+    return kind === 'max' ? Math.max(a, b) : kind === 'sum' ? a + b : a * b;
   if (kind === 'max' && (a === b || b === 1)) return a;
   if (kind === 'product' && b === 1) return a;
   return { kind, operands: [a, b] };

@@ -37,6 +37,7 @@ export function generatedBlocks(
   const name = block.label ?? unnamed;
   const scope = new Scope(context.scope, `${context.scope.prefix}${name}.`);
   context.scope.define(name, { kind: 'scope', scope });
+  if (block.label === undefined) (context.scope.unnamedBlocks ??= []).push(scope);
   return [{ block, scope }];
 }
 

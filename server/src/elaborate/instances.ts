@@ -70,7 +70,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
     scope.defineLazily(key.name, () => {
       throw unsupported(key.span, `A name inside the black box '${name}'`);
     });
-    const isCell = !unit?.broken && isVendorCell(item.module.name);
+    const isCell = !unit?.broken && isVendorCell(item.module.name, syntax);
     if (!isCell)
       noteBlackBox(item, !unit ? 'cannot be found' : unit.broken ? 'has a syntax error' : 'is empty', context);
     return () => {

@@ -18,6 +18,7 @@ import { arrayShapeOf, INTEGER, lengthOf, type Type } from './types';
 
 /** Iterations that depend on a signal, as in `i < N && !found`. */
 const MAX_CONDITIONAL_ITERATIONS = 1024;
+const COSTLY_STEPS = 5000;
 
 const tooManyIterations = (span: Span): SourceError =>
   pastLimit('iterations', span, 'This loop runs more than # times.');
@@ -77,7 +78,7 @@ export function executeLoop(loop: Loop, process: Process, outer: Context): void 
   let bodyIsNext = loop.testsLast ?? false;
   for (const start of loop.start) assign(start, process, context);
 
-  // Short loops are not worth the look ahead.
+  // Short loops with small bodies are not worth the look ahead.
   const lookAhead = (): void => {
     const left = mayLeaveEarly(loop.body) ? 0 : condition ? (foreseenCount(loop, context) ?? 0) : Infinity;
     if ((repetition.total = repetition.done + left) > LIMITS.iterations) throw tooManyIterations(span);
@@ -86,7 +87,7 @@ export function executeLoop(loop: Loop, process: Process, outer: Context): void 
   const runNext = (): boolean => {
     if (bodyIsNext) {
       bodyIsNext = false;
-      if (repetition.done === 16) lookAhead();
+      if (repetition.total === 0 && (repetition.done === 16 || repetition.spent > COSTLY_STEPS)) lookAhead();
       if (repetition.done >= LIMITS.iterations) throw tooManyIterations(span);
       return iterate(loop.body, repetition, process, context);
     }

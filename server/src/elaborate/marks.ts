@@ -1,3 +1,5 @@
+import { entryOf } from '../support/collections';
+import type { SourceFile } from '../support/source';
 import type { Declaration, Declarator } from '../syntax/ast';
 
 const MARKS =
@@ -5,6 +7,7 @@ const MARKS =
 const MARK = new RegExp(String.raw`\b(${MARKS})\b(?!\s*(?:=|of\s+\w+\s+is)\s*"?(?:0|1'b0|false|no)\b)`, 'i');
 const NO_RETIMING = /\b(syn_allow_retiming|retiming_(?:for|back)ward)\s*=\s*"?(?:0|false)\b/i;
 const OWN_MARK = /\bretime\s*=\s*"(on|off)"/i;
+const ANY_MARK = new RegExp(`${MARKS}|retim`, 'i');
 /** A comment counts when it is addressed to a tool, or is the mark alone: "keep the sum" is prose. */
 const DIRECTIVE = new RegExp(
   String.raw`^\W*(?:(?:synthesis|synopsys|pragma|altera|xilinx|lattice|exemplar|cadence)\b|(?:${MARKS}|retime)\s*(?:=|\W*$))|\b(?:syn_\w+|dont_touch|async_reg|mark_debug)\b`,
@@ -26,10 +29,13 @@ function commentsOn({ span }: Declaration): string[] {
   return text.match(/\/\/.*|\/\*[\s\S]*?\*\//g) ?? [];
 }
 
+const hasMarks = new WeakMap<SourceFile, boolean>();
 const notesCache = new WeakMap<Declaration, string>();
 
 /** One declaration may have thousands of names, and as many instances. */
 function notesOn(declaration: Declaration): string {
+  const { file } = declaration.span;
+  if (!entryOf(hasMarks, file, () => ANY_MARK.test(file.text))) return declaration.attributes ?? '';
   let notes = notesCache.get(declaration);
   if (notes === undefined) {
     const comments = commentsOn(declaration).filter((each) => DIRECTIVE.test(each));

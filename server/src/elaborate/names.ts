@@ -16,8 +16,9 @@ export function lookup(name: Name, context: Context): Symbol {
 }
 
 function inScope(name: Name, { scope, itemScope, design }: Context): Symbol {
-  const owner = scope.ownerOf(name.name);
+  const owner = scope.ownerOf(name.name) ?? scope.toleratedOwnerOf(name.name);
   const symbol = owner?.own(name);
+  if (!symbol && name.name === 'randomize') return { kind: 'simulation', construct: "'randomize'" };
   if (!symbol) throw scope.gapAround() ?? new SourceError('undeclared', name.span, `'${name.name}' is not declared.`);
   if (owner !== itemScope && owner !== itemScope.ownerOf(name.name)) design.localUses++;
   return symbol;

@@ -109,12 +109,30 @@ function resolve(signal: Signal, drivers: Driver[], low: number, width: number, 
   const wired = WIRED_LOGIC[netTypeOf(signal)];
   const firm = drivers.filter((driver, index) => !driver.tristate || parts[index].released?.value === 0n);
   if (firm.length <= 1 || wired) return share(parts, wired ?? 'or', width, site);
+  // An assignment that stands twice is no conflict.
+  if (parts.every(({ node }) => isSameValue(node, parts[0].node)))
+    return {
+      node: createNode(
+        'and',
+        width,
+        parts.map(({ node }) => node),
+        site,
+      ),
+    };
 
-  // A loop counter that several blocks share is never read from outside them.
-  if (signal.direction || signal.reads.some((read) => read.site.span !== signal.span))
+  // It does no harm where nothing reads the net, as with a loop counter that several blocks share.
+  if ((signal.direction ?? 'input') !== 'input' || signal.reads.some((read) => read.site.span !== signal.span))
     reportConflict(signal, firm, design);
   const inputs = parts.map(({ node }) => node);
   return { node: createNode('opaque', width, inputs, site, { name: signal.name }) };
+}
+
+/** Whether two drivers give one constant, or the same bits of one signal. It looks no further than one select. */
+function isSameValue(a: Node, b: Node, depth = 4): boolean {
+  if (a === b || a.value !== undefined) return a === b || a.value === b.value;
+  const isAlike = a.op === b.op && a.offset === b.offset && a.width === b.width;
+  const isPlain = (a.op === 'wire' || a.op === 'slice') && a.inputs.length === 1 && b.inputs.length === 1;
+  return depth > 0 && isAlike && isPlain && isSameValue(a.inputs[0], b.inputs[0], depth - 1);
 }
 
 /** A driver that lets go gives zeros, so a shared net is the OR of its drivers. */

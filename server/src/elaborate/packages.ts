@@ -1,13 +1,13 @@
 import { SourceError } from '../support/diagnostics';
-import type { Identifier, Import } from '../syntax/ast';
+import type { Identifier, Import, Unit } from '../syntax/ast';
 import type { Context } from './context';
 import { declareAll } from './declarations';
 import { fileScopeOf, outermostContext } from './design';
 import { Scope } from './scope';
 
-export function packageScope({ name, span }: Identifier, context: Context): Scope {
+export function packageScope({ name, span }: Identifier, context: Context, fits?: (unit: Unit) => boolean): Scope {
   const { design } = context;
-  const unit = design.library.findUnit(name, span.file);
+  const unit = design.library.findUnit(name, span.file, fits);
   if (unit?.kind !== 'package') throw new SourceError('missing-package', span, `Cannot find the package '${name}'.`);
   let scope = design.packages.get(unit);
   if (!scope) {
@@ -43,7 +43,11 @@ export function memberOf(
   context: Context,
 ): NonNullable<ReturnType<Scope['own']>> {
   const scope = packageScope(source, context);
-  const symbol = scope.exporterOf(member.name)?.own(member);
+  // The nearest package of this name may be a test's cut-down copy.
+  const declaresIt = ({ items }: Unit): boolean =>
+    items.some((item) => item.kind === 'declaration' && item.declarators.some(({ name }) => name === member.name));
+  const owner = scope.exporterOf(member.name) ?? packageScope(source, context, declaresIt).exporterOf(member.name);
+  const symbol = owner?.own(member);
   if (symbol) return symbol;
   throw (
     scope.gapAround() ??

@@ -75,6 +75,8 @@ export class Scope {
   /** Why names may be missing here: a package or an include file could not be read. */
   gap: SourceError | undefined;
   exportsImports = false;
+  /** Those of the generate blocks in it that have no label. */
+  unnamedBlocks: Scope[] | undefined;
 
   constructor(
     readonly parent: Scope | undefined,
@@ -121,6 +123,11 @@ export class Scope {
       if (owner) return owner;
     }
     return undefined;
+  }
+
+  /** Quartus lets a name be used outside the unlabelled block that declares it, and code relies on that. */
+  toleratedOwnerOf(name: string): Scope | undefined {
+    return this.unnamedBlocks?.find((block) => block.has(name)) ?? this.parent?.toleratedOwnerOf(name);
   }
 
   gapAround(): SourceError | undefined {

@@ -1,9 +1,9 @@
-import path from 'node:path';
 import { createNode } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
 import { SourceError } from '../support/diagnostics';
 import type { Span } from '../support/source';
 import type { Declaration, Declarator, Expression, Statement, Unit } from '../syntax/ast';
+import { isNamedAsBench } from '../syntax/units';
 import { findAll, rootOf, walk } from '../syntax/walk';
 import { siteAt, type Context } from './context';
 
@@ -85,14 +85,13 @@ export function isStimulus(syntax: object): boolean {
   return found;
 }
 
-const BENCH_NAME = /(^|_)(tb|tst|test|testbench|bench|testharness|tracer|properties|fpv)(_|\d|$)/i;
 const benches = new WeakMap<Unit, boolean>();
 
 /** A test bench drives a simulation, and either has no ports or is named as one. Nothing in it is reported. */
 export function isTestBench(unit: Unit): boolean {
   let verdict = benches.get(unit);
   if (verdict === undefined) {
-    const isNamed = [unit.name.name, path.parse(unit.span.file.path).name].some((name) => BENCH_NAME.test(name));
+    const isNamed = isNamedAsBench(unit);
     const isClosed = unit.ports.length === 0;
     verdict = unit.kind === 'module' && ((isClosed && isNamed) || ((isClosed || isNamed) && isStimulus(unit)));
     benches.set(unit, verdict);
@@ -104,6 +103,7 @@ export function isTestBench(unit: Unit): boolean {
 export function isBehavioural(unit: Unit): boolean {
   return (
     isStimulus(unit) ||
+    findAll(unit, 'systemCall').some(({ name }) => name === '$display' || name === '$write') ||
     unit.items.some(({ kind, span }) => kind === 'skipped' && span.file.text.startsWith('specify', span.start))
   );
 }

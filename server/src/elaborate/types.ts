@@ -33,8 +33,18 @@ export interface Type extends Size {
 export const BIT: Type = { width: 1, signed: false, formula: 1, shape: { kind: 'bit' } };
 export const REAL: Type = { width: 64, signed: true, formula: 64, shape: { kind: 'real' } };
 
+const vectorShape = (width: number): ArrayShape => ({
+  kind: 'array',
+  left: width - 1,
+  right: 0,
+  element: BIT,
+  unpacked: false,
+});
+/** Every operand of every operator needs one. */
+const COMMON_SHAPES = Array.from({ length: 65 }, (_, width) => vectorShape(width));
+
 export function vector(width: number, signed = false, formula: Formula = width): Type {
-  return { width, signed, formula, shape: { kind: 'array', left: width - 1, right: 0, element: BIT, unpacked: false } };
+  return { width, signed, formula, shape: COMMON_SHAPES[width] ?? vectorShape(width) };
 }
 
 export const INTEGER = vector(32, true);
@@ -56,9 +66,7 @@ export function commonType(a: Type, b: Type): Type {
 
 /** Anything can be indexed as the bits that it is made of. */
 export function arrayShapeOf(type: Type): ArrayShape {
-  return type.shape.kind === 'array'
-    ? type.shape
-    : { kind: 'array', left: type.width - 1, right: 0, element: BIT, unpacked: false };
+  return type.shape.kind === 'array' ? type.shape : vectorShape(type.width);
 }
 
 export function isUnpacked(type: Type): boolean {

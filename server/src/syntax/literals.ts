@@ -26,9 +26,9 @@ function oversized(span: Span, digits: string): NumberLiteral {
 
 export function decimalLiteral(span: Span, digits: string): NumberLiteral {
   if (digits.length > LIMITS.width) return oversized(span, digits);
-  const value = BigInt(digits.replaceAll('_', ''));
+  const value = BigInt(digits.includes('_') ? digits.replaceAll('_', '') : digits);
   // A literal too large for an integer keeps its value and stays positive.
-  const width = Math.max(INTEGER_WIDTH, bitLength(value) + 1);
+  const width = digits.length < 10 ? INTEGER_WIDTH : Math.max(INTEGER_WIDTH, bitLength(value) + 1);
   return { kind: 'number', span, width, sizing: 'unsized', signed: true, value, xBits: 0n, zBits: 0n };
 }
 

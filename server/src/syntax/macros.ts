@@ -1,6 +1,8 @@
+import { entryOf } from '../support/collections';
 import { SourceError } from '../support/diagnostics';
 import { LIMITS, pastLimit } from '../support/limits';
 import type { Span } from '../support/source';
+import { counted } from '../support/wording';
 import { lex } from './lexer';
 import { Comment, Continuation, Directive, MacroOperator, spanOf, Word, type Token } from './tokens';
 
@@ -39,6 +41,21 @@ export function defineMacro(rest: Token[]): Macro {
   return { parameters, body: rest.slice(taken) };
 }
 
+const spellings = new WeakMap<Macro, string>();
+
+function spellingOf(macro: Macro): string {
+  const spelled = (tokens?: Token[]): string[] | undefined =>
+    tokens?.map(({ spaced, image }) => (spaced ? ' ' : '') + image);
+  return entryOf(spellings, macro, () =>
+    JSON.stringify([macro.parameters?.map(({ name, fallback }) => [name, spelled(fallback)]), spelled(macro.body)]),
+  );
+}
+
+/** Where a macro was defined leaves no trace in what it expands to. */
+export function expandsAlike(a: Macro, b: Macro | undefined): boolean {
+  return a === b || (b !== undefined && spellingOf(a) === spellingOf(b));
+}
+
 export function expansionTooLarge(span: Span): SourceError {
   return pastLimit('expandedTokens', span, 'Macros and includes expand to more than # tokens.');
 }
@@ -49,7 +66,7 @@ export function instantiate(macro: Macro, use: Token, values: Token[][], macros:
   const fail = (problem: string): never => {
     throw new SourceError('preprocessor', spanOf(use), `Macro ${use.image} ${problem}.`);
   };
-  if (values.length > Math.max(1, parameters.length)) fail(`takes ${parameters.length} arguments`);
+  if (values.length > Math.max(1, parameters.length)) fail(`takes ${counted(parameters.length, 'argument')}`);
   const atUse = (each: Token): Token => ({ ...each, file: use.file, start: use.start, end: use.end });
   const actual = new Map(
     parameters.map(({ name, fallback }, index) => {

@@ -9,7 +9,7 @@ import { preprocess, type Fault, type Preprocessed, type PreprocessorContext } f
 import { checkNesting, independentErrors, indexOfError } from './syntaxErrors';
 import * as T from './tokens';
 import { spanOf, type Dialect, type Token } from './tokens';
-import { splitAtUnits, type Chunk } from './units';
+import { isNamedAsBench, splitAtUnits, type Chunk } from './units';
 import { findAll } from './walk';
 
 let sharedGrammar: Grammar | undefined;
@@ -58,6 +58,9 @@ function read(file: SourceFile, source: Preprocessed, dialect: Dialect): Reading
     const inside = source.faults.filter(isInside);
     for (const fault of withinSkippedCode(inside, unit ?? items)) faults.delete(fault);
     const preprocessorFailed = inside.some((fault) => fault.breaks && faults.has(fault));
+    // A test bench takes macros from the simulator's command line.
+    if (unit?.kind === 'module' && isNamedAsBench(unit) && chunk.tokens.at(2)?.image === ';')
+      for (const fault of inside) if (fault.isUndefinedMacro) faults.delete(fault);
     // What follows from a missing macro is no fault of its own.
     if (!preprocessorFailed && !isFragment) syntaxErrors.push(...errors);
     tree.items = tree.items.concat(items);
@@ -111,12 +114,16 @@ function markKeywords({ tokens, dialects }: Preprocessed, fileDialect: Dialect):
   tokens.forEach((each, index) => {
     while (nextChange < dialects.length && dialects[nextChange].from <= index)
       keywords = T.keywordsOf[dialects[nextChange++].dialect ?? fileDialect];
-    if (!T.keywordsOf.systemverilog.has(each.image)) return;
-    // `queue.and` and `base::new` are members, and an interface class is a class.
     const before = index > 0 ? tokens[index - 1].image : '';
+    // Yosys names its own cells as in `module $_DFF_P_`.
+    const isCellName = before === 'module' && each.tokenType === T.SystemName;
+    if (!isCellName && !T.keywordsOf.systemverilog.has(each.image)) return;
+    // `queue.and` and `base::new` are members, and an interface class is a class.
     const isMember = (!each.spaced && (before === '.' || before === '::')) || (before === ':' && each.image === 'new');
     const spelling = each.image === 'interface' && tokens[index + 1]?.image === 'class' ? 'virtual' : each.image;
-    each.tokenType = (isMember ? undefined : keywords.get(spelling)) ?? T.Word;
+    // Verilator reserves `global` only where it must, and code relies on that.
+    const isName = isMember || (each.image === 'global' && tokens[index + 1]?.image !== 'clocking');
+    each.tokenType = (isName ? undefined : keywords.get(spelling)) ?? T.Word;
     each.tokenTypeIdx = each.tokenType.tokenTypeIdx ?? 0;
   });
 }

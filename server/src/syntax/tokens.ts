@@ -187,7 +187,8 @@ export const BasedDigits = matching(
 /** Its digits come from a macro, or after a comment. */
 export const BareBase = matching('a base', /'[sS]?[bBoOdDhH](?![\w$])/);
 export const FillLiteral = matching("'0 or '1", /'[01xXzZ]/);
-export const Stray = matching('a stray character', /[\s\S]/);
+// Given `[\s\S]`, Chevrotain cannot tell that it starts with a character past ASCII, and drops those.
+export const Stray = matching('a stray character', /[\ud800-\udbff][\udc00-\udfff]|[\0-\uffff]/);
 
 /** In the order in which they are tried. Keywords are lexed as words. */
 export const lexedTokenTypes: TokenType[] = [

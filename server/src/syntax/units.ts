@@ -1,4 +1,6 @@
 import { tokenMatcher } from 'chevrotain';
+import path from 'node:path';
+import type { Unit } from './ast';
 import * as T from './tokens';
 import type { Token } from './tokens';
 
@@ -42,4 +44,10 @@ export function splitAtUnits(tokens: Token[]): Chunk[] {
     open = (opens ? undefined : around.pop()) ?? { from: taken, to: taken, isUnit: opens, tokens: [] };
   }
   return chunks;
+}
+
+const BENCH_NAME = /(^|_)(tb|tst|test|testbench|bench|testharness|tracer|properties|fpv)(_|\d|$)/i;
+
+export function isNamedAsBench({ name, span }: Pick<Unit, 'name' | 'span'>): boolean {
+  return [name.name, path.parse(span.file.path).name].some((each) => BENCH_NAME.test(each));
 }

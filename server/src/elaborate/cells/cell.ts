@@ -26,10 +26,8 @@ export class Cell {
   ) {
     this.implied = siteAt(context, syntax.span);
     this.site = operatorSite(context, syntax.span, module.name, module.span);
-    syntax.connections.forEach(({ name: port, value, span }, position) => {
-      const portName = port?.name ?? ports[position];
-      if (!ports.includes(portName)) throw unsupported(span, `This port of '${module.name}'`);
-      if (value) this.connected.set(portName, value);
+    syntax.connections.forEach(({ name: port, value }, position) => {
+      if (value) this.connected.set(port?.name ?? ports[position], value);
     });
     for (const port of syntax.wildcard ? ports : [])
       if (!syntax.connections.some((each) => each.name?.name === port))

@@ -9,8 +9,11 @@ import { XILINX_LOGIC, XILINX_OPAQUE } from './xilinx';
 const LOGIC = new Map(Object.entries({ ...ICE40_LOGIC, ...XILINX_LOGIC }));
 const OPAQUE = [...ICE40_OPAQUE, ...XILINX_OPAQUE];
 
-export function isVendorCell(module: string): boolean {
-  return LOGIC.has(module) || OPAQUE.some(({ names }) => names.test(module));
+/** Other vendors have cells such as `GND` and `INV` too, with other ports. */
+export function isVendorCell(module: string, { connections }: Instance): boolean {
+  const ports = LOGIC.get(module)?.ports.split(' ');
+  if (!ports) return OPAQUE.some(({ names }) => names.test(module));
+  return connections.length <= ports.length && connections.every(({ name }) => !name || ports.includes(name.name));
 }
 
 /** The direction of a port of a cell that is not looked into; undefined for any other module. */

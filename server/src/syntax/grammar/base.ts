@@ -11,6 +11,7 @@ import {
 import { SourceFile, type Span } from '../../support/source';
 import type { Identifier } from '../ast';
 import { allTokenTypes, isToken, spanOf, token, UnitEnd, Word } from '../tokens';
+import { LazyLookahead } from './lookahead';
 
 export type Rule<Result, Arguments extends unknown[] = []> = ParserMethod<Arguments, Result>;
 
@@ -31,12 +32,16 @@ const messages: IParserErrorMessageProvider = {
 const NOWHERE: Span = { file: new SourceFile('', ''), start: 0, end: 0, origin: 'inexact' };
 const DEPTH_CHANGE = new Map(Object.entries({ '(': 1, '[': 1, '{': 1, "'{": 1, ')': -1, ']': -1, '}': -1 }));
 
+/** An escaped name is the same as the plain one. */
+export const nameOf = ({ image }: IToken): string => (image.startsWith('\\') ? image.slice(1) : image);
+
 /** What every part of the grammar needs. It looks one token ahead; gates decide where that is not enough. */
 export abstract class BaseGrammar extends EmbeddedActionsParser {
   constructor(validate: boolean) {
     super(allTokenTypes, {
       recoveryEnabled: true,
       maxLookahead: 1,
+      lookaheadStrategy: new LazyLookahead(),
       skipValidations: !validate,
       errorMessageProvider: messages,
     });
@@ -79,7 +84,7 @@ export abstract class BaseGrammar extends EmbeddedActionsParser {
 
   protected identifier(index = 0): Identifier {
     const word = this.consume(index, Word);
-    return { name: word.image.startsWith('\\') ? word.image.slice(1) : word.image, span: this.span(word, word) };
+    return { name: nameOf(word), span: this.span(word, word) };
   }
 
   /** One or more of `element`, with commas between. It takes the indices `index` and `index + 1`. */

@@ -3,16 +3,41 @@ import type { Span } from '../../support/source';
 import type { Connection, DataType, Expression, Name, PatternItem } from '../ast';
 import { basedLiteral, decimalLiteral, fillLiteral, stringValue } from '../literals';
 import * as T from '../tokens';
-import { BaseGrammar, type Rule } from './base';
+import { BaseGrammar, nameOf, type Rule } from './base';
+
+const CLOSERS = new Set([',', ')', ';', ']', ':', '}'].map(T.token));
+const SUFFIXES = new Set(['[', '.', '(', "'", "'{", 'with', '::', '#', '++', '--'].map(T.token));
 
 export abstract class ExpressionGrammar extends BaseGrammar {
   protected abstract readonly keywordType: Rule<DataType>;
 
   protected readonly expression: Rule<Expression> = this.rule('expression', () => {
     const first = this.LA(1);
+    const alone = this.closesAt(2) && this.plainOperand();
+    if (alone) return alone;
     const head = this.SUBRULE(this.binary, { ARGS: [1] });
+    if (this.closesAt(1)) return head;
     return this.OPTION(() => this.SUBRULE(this.loosest, { ARGS: [first, head] })) ?? head;
   });
+
+  private closesAt(ahead: number): boolean {
+    return !this.RECORDING_PHASE && CLOSERS.has(this.LA(ahead).tokenType);
+  }
+
+  /** A short cut past four rules for what most operands are: a name or a number, with nothing after it. */
+  private plainOperand(): Expression | undefined {
+    if (this.RECORDING_PHASE) return undefined;
+    const first = this.LA(1);
+    const { tokenType, image } = first;
+    const isSized = tokenType === T.Decimal && this.LA(2).tokenType === T.BasedDigits;
+    if ((tokenType !== T.Word && tokenType !== T.Decimal) || SUFFIXES.has(this.LA(isSized ? 3 : 2).tokenType))
+      return undefined;
+    this.SKIP_TOKEN();
+    if (isSized) this.SKIP_TOKEN();
+    const span = this.span(first);
+    if (tokenType === T.Word) return { kind: 'name', span, name: nameOf(first), package: undefined };
+    return isSized ? basedLiteral(span, image, this.LA(0).image) : decimalLiteral(span, image);
+  }
 
   /** What binds less tightly than any binary operator: `?:`, an implication, `matches`. */
   private readonly loosest: Rule<Expression, [IToken, Expression]> = this.rule(
@@ -64,7 +89,8 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   /** Precedence climbing: takes the operators that bind at least as tightly as `loosest`. */
   protected readonly binary: Rule<Expression, [number]> = this.rule('binary', (loosest: number) => {
     const first = this.LA(1);
-    let left = this.SUBRULE(this.unary);
+    let left = this.plainOperand() ?? this.SUBRULE(this.unary);
+    if (this.closesAt(1)) return left;
     this.MANY({
       GATE: () => (T.precedenceOf.get(this.LA(1).image) ?? 0) >= loosest,
       DEF: () => {
@@ -146,6 +172,8 @@ export abstract class ExpressionGrammar extends BaseGrammar {
   /** A primary with its selects, calls and casts: also what an assignment can write to. */
   protected readonly postfix: Rule<Expression> = this.rule('postfix', () => {
     const first = this.LA(1);
+    const alone = this.plainOperand();
+    if (alone) return alone;
     let base = this.OR({ ERR_MSG: 'an expression', DEF: this.primaries });
     const isName = (): boolean => base.kind === 'name' || base.kind === 'member';
     this.MANY({
@@ -229,7 +257,10 @@ export abstract class ExpressionGrammar extends BaseGrammar {
     {
       ALT: () => {
         const first = this.CONSUME(T.ObjectValue);
-        this.ACTION(() => (this.sees('(') || (first.image === 'new' && this.sees(T.Word))) && this.skipGroup());
+        this.ACTION(() => {
+          if (first.image === 'new' && (this.sees('[') || this.sees(T.Word))) this.skipGroup();
+          if (this.sees('(')) this.skipGroup();
+        });
         return this.simulationValue(first, `'${first.image}'`);
       },
     },
@@ -404,6 +435,8 @@ export abstract class ExpressionGrammar extends BaseGrammar {
 
   protected readonly connection: Rule<Connection> = this.rule('connection', (): Connection => {
     const first = this.LA(1);
+    const alone = this.closesAt(2) && this.plainOperand();
+    if (alone) return { span: this.span(first), value: alone };
     const given = this.OPTION(() =>
       this.OR<Omit<Connection, 'span'>>([
         { ALT: () => ({ value: this.SUBRULE(this.expression) }) },

@@ -3,6 +3,7 @@ import type { SyntaxTree } from '../syntax/ast';
 import { expandsAlike, type Macro } from '../syntax/macros';
 import { parse } from '../syntax/parse';
 import type { PreprocessorContext } from '../syntax/preprocessor';
+import { ParsedItems } from '../syntax/reuse';
 
 interface Entry {
   tree: SyntaxTree;
@@ -16,6 +17,9 @@ interface Entry {
 const MAX_KEPT = 4;
 
 const entries = new WeakMap<SourceFile, Entry[]>();
+
+/** The latest version of each of the few files that were parsed last, among which is the one being typed in. */
+const itemsByPath = new Map<string, ParsedItems>();
 
 function isCurrent({ macrosBefore, lookups }: Entry, context: PreprocessorContext): boolean {
   const sameMacros =
@@ -41,11 +45,16 @@ export function parseOnce(file: SourceFile, context: PreprocessorContext): Synta
     lookups.push((later) => later[question](name, from) === answer);
     return answer;
   };
-  const tree = parse(file, {
+  const watched = {
     macros: context.macros,
     findInclude: recorded('findInclude'),
     findMacroFile: recorded('findMacroFile'),
-  });
+  };
+  const current = new ParsedItems(file);
+  const tree = parse(file, watched, { earlier: itemsByPath.get(file.path), current });
+  itemsByPath.delete(file.path);
+  itemsByPath.set(file.path, current);
+  if (itemsByPath.size > MAX_KEPT) itemsByPath.delete([...itemsByPath.keys()][0]);
   const entry = { tree, macrosBefore, macrosAfter: new Map(context.macros), lookups };
   entries.set(file, [entry, ...kept.slice(0, MAX_KEPT - 1)]);
   return tree;

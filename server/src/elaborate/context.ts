@@ -8,6 +8,7 @@ import type { Budget } from './budget';
 import type { Path } from './control';
 import type { Setting } from './defparams';
 import type { Constant, Scope, Signal } from './scope';
+import type { Variant } from './sharing';
 import type { Type } from './types';
 import type { Timing, Variables } from './variables';
 
@@ -49,6 +50,8 @@ export interface Design {
   fileScopes: Map<SyntaxTree, Scope>;
   /** By the full name of the instance that they are for. */
   defparams: Map<string, Setting[]>;
+  /** The latest ways in which each module was built. Absent where instances are not to be copied. */
+  variants: Map<Unit, Variant[]> | undefined;
   /** Faults that other parameter values might cure. */
   sizeFaults: Set<Diagnostic>;
   /** Whether some range has come to `[-1:0]`, as `[WIDTH-1:0]` does where WIDTH was left at zero. */
@@ -138,6 +141,16 @@ export function attempt({ design }: Context, span: Span, work: () => void): bool
     // Each instance would run into the same limit, and take as long to get there.
     design.budget.exhausted ||= fault.diagnostic.code === 'limit';
     return false;
+  }
+}
+
+/** For work whose faults are reported elsewhere, or follow from one that is. */
+export function quietly<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SourceError && error.diagnostic.code !== 'limit') return undefined;
+    throw error;
   }
 }
 

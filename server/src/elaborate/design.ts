@@ -22,6 +22,7 @@ export function newDesign(library: Library, top: Instance): Design {
     afterAssembling: [],
     fileScopes: new Map(),
     defparams: new Map(),
+    variants: new Map(),
     sizeFaults: new Set(),
     hasEmptyRange: false,
     budget: new Budget(),

@@ -42,16 +42,19 @@ export interface ElaborationOptions {
   parameters?: ReadonlyMap<string, ParameterValue>;
   /** Registers count as written, even where no output depends on them. */
   keepUnused?: boolean;
+  /** Instances that are alike are copied from one. The circuit is the same without, only later. */
+  copiesInstances?: boolean;
 }
 
 /** Flattens `unit` and all below it into one circuit. Faults become diagnostics, and the rest is still built. */
 export function elaborate(
   unit: Unit,
   library: Library,
-  { parameters = new Map(), keepUnused = false }: ElaborationOptions = {},
+  { parameters = new Map(), keepUnused = false, copiesInstances = true }: ElaborationOptions = {},
 ): Elaboration {
   const top: Instance = { module: unit.name.name, path: '' };
   const design = newDesign(library, top);
+  if (!copiesInstances) design.variants = undefined;
   const bindings = new Bindings();
   const overrides = new Map([...parameters].map(([name, value]): [string, Override] => [name, () => value]));
   const interfaces: OuterInterface[] = [];
@@ -63,6 +66,7 @@ export function elaborate(
     for (const each of interfaces) each.body();
   });
   for (const { span, work } of design.beforeConnecting) attempt(context, span, work);
+  design.variants = undefined;
   const { inputs, outputs } = createPorts(unit, interfaces, context);
 
   let circuit = assemble(top, [], [], []);

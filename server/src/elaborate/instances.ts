@@ -14,9 +14,10 @@ import type { Override } from './declarations';
 import { takeDefparams, type Setting } from './defparams';
 import { bindInterfaces } from './interfaces';
 import type { Body } from './items';
-import { openModule, toleratedParameters } from './modules';
+import { openModule, toleratedParameters, type OpenedModule } from './modules';
 import { blackBox, standIn, type Terminal } from './opaque';
 import type { Scope } from './scope';
+import { openOrCopy } from './sharing';
 import { typeNamedBy } from './sizing';
 import { indicesOf, lengthOf } from './types';
 
@@ -80,16 +81,22 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
     };
   }
 
-  const children: { context: Context; body: Body }[] = [];
+  const children: OpenedModule[] = [];
+  // A hierarchical name may open an instance before its turn.
+  let isDue = false;
   let connections: ReturnType<typeof connectionsOf> | undefined;
   const connected = (): ReturnType<typeof connectionsOf> => (connections ??= connectionsOf(unit, syntax, context));
   scope.defineLazily(key.name, () => {
     const open = (suffix: string): Scope => {
       const span = { ...item.span, end: Math.max(item.span.start, syntax.span.end) };
       const instance = childOf(unit, scope.prefix + name + suffix, span, context);
-      const child = openModule(unit, instance, overridesOf(unit, settings(suffix)), design, undefined, (ports, inner) =>
-        bindInterfaces(ports, connected(), context, inner),
-      );
+      const overrides = overridesOf(unit, settings(suffix));
+      const declare = (given: ReadonlyMap<string, Override>): OpenedModule =>
+        openModule(unit, instance, given, design, undefined, (ports, inner) =>
+          bindInterfaces(ports, connected(), context, inner),
+        );
+      const isBuiltAtOnce = isDue && syntax.dimensions.length === 0;
+      const child = isBuiltAtOnce ? openOrCopy(unit, instance, overrides, design, declare) : declare(overrides);
       children.push(child);
       return child.context.scope;
     };
@@ -101,6 +108,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
   });
 
   return () => {
+    isDue = true;
     if (!guarded(() => scope.own(key))) return void guarded(() => box(settings()));
     const repetition = new Repetition(children.length);
     for (const child of children) design.budget.round(repetition, child.body);

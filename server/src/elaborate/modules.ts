@@ -21,6 +21,12 @@ export function toleratedParameters(unit: Unit): Declarator[] {
   return parametersIn([...unit.header, ...withoutRegions(unit.items)]);
 }
 
+export interface OpenedModule {
+  context: Context;
+  body: Body;
+  hasInterfaces: boolean;
+}
+
 /** Declares one instance of `unit`. `bind` says what its interface ports stand for. */
 export function openModule(
   unit: Unit,
@@ -29,7 +35,7 @@ export function openModule(
   design: Design,
   bindings?: Bindings,
   bind?: (ports: InterfacePort[], context: Context) => void,
-): { context: Context; body: Body } {
+): OpenedModule {
   const scope = new Scope(fileScopeOf(unit, instance, design), '');
   const context = outermostContext(design, instance, unit, scope, bindings);
   const given = new Map<string, ParameterValue>();
@@ -46,5 +52,5 @@ export function openModule(
   const items = [...unit.header, ...unit.portDeclarations, ...unit.items].filter(
     (item) => !interfaces.some(({ declaration }) => declaration === item),
   );
-  return { context, body: declareBody(items, context, recorded) };
+  return { context, body: declareBody(items, context, recorded), hasInterfaces: interfaces.length > 0 };
 }

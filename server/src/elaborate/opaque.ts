@@ -1,12 +1,11 @@
 import { bitsOf } from '../circuit/bits';
 import { createNode, slice } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
-import { SourceError } from '../support/diagnostics';
 import { textOf, type Span } from '../support/source';
 import type { Expression, Instance } from '../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../syntax/walk';
 import { constantFor } from './constants';
-import { siteAt, step, type Context } from './context';
+import { quietly, siteAt, step, type Context } from './context';
 import type { Setting } from './defparams';
 import { lowerSelf } from './expressions';
 import { fixedPartOf, isSignal, placeOf, readSettled } from './places';
@@ -17,16 +16,6 @@ interface Bits {
   signal: Signal;
   low: number;
   width: number;
-}
-
-/** The fault that made a stand-in necessary has been reported; those that follow from it are not. */
-function quietly<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof SourceError && error.diagnostic.code !== 'limit') return undefined;
-    throw error;
-  }
 }
 
 /** The bits that a name or a select certainly stays within; undefined if it is no signal, or cannot be read. */

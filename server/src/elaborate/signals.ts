@@ -47,6 +47,8 @@ export function createSignal(
     throw pastLimit('arrayBits', span, `This array is no memory, and has ${type.width} bits; the limit is #.`);
   checkWidth(wordTypeOf(type).width, span);
   context.design.signals.push(signal);
+  // Any instance may read or drive a variable that belongs to none, and a copy would not.
+  if (!context.unit || context.unit.kind === 'package') context.design.variants = undefined;
   context.bindings?.signals.push(signal);
   return signal;
 }

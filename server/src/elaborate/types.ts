@@ -78,6 +78,14 @@ export function wordTypeOf(type: Type): Type {
   return type.shape.kind === 'array' && type.shape.unpacked ? wordTypeOf(type.shape.element) : type;
 }
 
+/** Two enumerations, or two structures, are the same only if they come from one definition. */
+export function isSameType(a: Type, b: Type): boolean {
+  if (a.width !== b.width || a.signed !== b.signed || a.enumerators !== b.enumerators) return false;
+  const [p, q] = [a.shape, b.shape];
+  if (p === q || p.kind !== 'array' || q.kind !== 'array') return p === q;
+  return p.left === q.left && p.right === q.right && p.unpacked === q.unpacked && isSameType(p.element, q.element);
+}
+
 /** Types that differ in any way that matters have different descriptions. */
 export function describeType(type: Type): string {
   if (isReal(type)) return 'real';

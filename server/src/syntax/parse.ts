@@ -6,6 +6,7 @@ import { contains, type SourceFile } from '../support/source';
 import type { Item, SyntaxTree, Unit } from './ast';
 import { Grammar, type ParsedUnit } from './grammar/items';
 import { preprocess, type Fault, type Preprocessed, type PreprocessorContext } from './preprocessor';
+import type { ParsedItems } from './reuse';
 import { checkNesting, independentErrors, indexOfError } from './syntaxErrors';
 import * as T from './tokens';
 import { spanOf, type Dialect, type Token } from './tokens';
@@ -16,16 +17,27 @@ let sharedGrammar: Grammar | undefined;
 
 const HEADER = /\.(s?vh|svi|inc)$/i;
 
-/** Always gives a tree. A unit with a fault is marked broken, and does not disturb the others. */
-export function parse(file: SourceFile, context: PreprocessorContext): SyntaxTree {
+/** What one version of a file leaves for the next. */
+interface Versions {
+  earlier: ParsedItems | undefined;
+  current: ParsedItems;
+}
+
+/**
+ * Always gives a tree. A unit with a fault is marked broken, and does not disturb the others. With `versions` it is the
+ * same tree, made sooner.
+ */
+export function parse(file: SourceFile, context: PreprocessorContext, versions?: Versions): SyntaxTree {
   const source = preprocess(file, context);
-  if (/\.sv[hi]?$/i.test(file.path)) return read(file, source, 'systemverilog').tree;
+  if (/\.sv[hi]?$/i.test(file.path)) return read(file, source, 'systemverilog', versions).tree;
   // `logic` is a fair name in a .v file, yet many .v files hold SystemVerilog: the reading that gets further wins.
-  const extended = read(file, source, 'systemverilog');
+  const extended = read(file, source, 'systemverilog', versions);
   if (extended.firstError === Infinity) return extended.tree;
   if (!source.tokens.some(({ image }) => T.keywordsOf.systemverilog.has(image) && !T.keywordsOf.verilog.has(image)))
     return extended.tree;
-  const plain = read(file, source, 'verilog');
+  // Marking keywords again changes the tokens that the items so far are known by.
+  versions?.current.forgetAll();
+  const plain = read(file, source, 'verilog', versions);
   return extended.firstError >= plain.firstError ? extended.tree : plain.tree;
 }
 
@@ -35,7 +47,7 @@ interface Reading {
   firstError: number;
 }
 
-function read(file: SourceFile, source: Preprocessed, dialect: Dialect): Reading {
+function read(file: SourceFile, source: Preprocessed, dialect: Dialect, versions?: Versions): Reading {
   const { tokens, conditionalRegions, netTypes } = source;
   markKeywords(source, dialect);
   const tree: SyntaxTree = { file, units: [], items: [], conditionalRegions, diagnostics: [] };
@@ -51,7 +63,7 @@ function read(file: SourceFile, source: Preprocessed, dialect: Dialect): Reading
   for (const chunk of chunks) {
     checkCancelled();
     const { from, to, isUnit } = chunk;
-    const { unit, items, errors, errorAt } = parseChunk(chunk);
+    const { unit, items, errors, errorAt } = parseChunk(chunk, versions);
     firstError = Math.min(firstError, from + errorAt);
     const isInside = ({ at }: Fault): boolean =>
       at >= from + Number(isUnit) && at <= to - Number(isUnit && to < tokens.length);
@@ -77,7 +89,10 @@ function startsMidway([first, second]: Token[]): boolean {
   return first?.tokenType === T.Word && ['=', '<=', ','].includes(second?.image);
 }
 
-function parseChunk({ tokens, isUnit }: Chunk): {
+function parseChunk(
+  { tokens, isUnit }: Chunk,
+  versions?: Versions,
+): {
   unit?: ParsedUnit;
   items: Item[];
   errors: Diagnostic[];
@@ -87,17 +102,21 @@ function parseChunk({ tokens, isUnit }: Chunk): {
   try {
     checkNesting(tokens);
     grammar.input = tokens;
+    grammar.versions = versions && { ...versions, tokens, passed: 0 };
     const unit = isUnit ? (grammar.unit() ?? outlineOf(tokens)) : undefined;
     const items = isUnit ? [] : (grammar.items() ?? []);
     const { errors } = grammar;
+    if (errors.length > 0) versions?.current.forgetAround(new Set(errors.map(({ token }) => token)));
     const errorAt = errors.length > 0 ? indexOfError(errors[0], tokens) : Infinity;
     return { unit, items, errors: independentErrors(errors, tokens), errorAt };
   } catch (error) {
     const fault = isStackOverflow(error) ? tooDeep(spanOf(tokens[0])) : error;
     if (!(fault instanceof SourceError)) throw fault;
+    versions?.current.forgetAll();
     return { unit: isUnit ? outlineOf(tokens) : undefined, items: [], errors: [fault.diagnostic], errorAt: Infinity };
   } finally {
     grammar.input = [];
+    grammar.versions = undefined;
   }
 }
 

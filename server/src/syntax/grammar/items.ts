@@ -11,7 +11,9 @@ import type {
   Modport,
   Unit,
 } from '../ast';
+import type { ParsedItems } from '../reuse';
 import * as T from '../tokens';
+import type { Token } from '../tokens';
 import type { Rule } from './base';
 import { DIRECTIONS } from './declarations';
 import { StatementGrammar } from './statements';
@@ -20,6 +22,9 @@ import { StatementGrammar } from './statements';
 export type ParsedUnit = Omit<Unit, 'broken' | 'implicitNets' | 'tree'>;
 
 export class Grammar extends StatementGrammar {
+  /** Set while a unit is read whose items an earlier version of its file may have, or a later one may want. */
+  versions: { earlier: ParsedItems | undefined; current: ParsedItems; tokens: Token[]; passed: number } | undefined;
+
   constructor(validate = false) {
     super(validate);
     this.performSelfAnalysis();
@@ -122,11 +127,27 @@ export class Grammar extends StatementGrammar {
   readonly items: Rule<Item[]> = this.rule('items', () => {
     const items: Item[] = [];
     this.MANY(() => {
-      const item = this.SUBRULE(this.item);
+      const item = this.itemOnce(() => this.SUBRULE(this.item));
       if (item) items.push(item);
     });
     return items;
   });
+
+  private itemOnce(parse: () => Item | undefined): Item | undefined {
+    const { versions } = this;
+    if (!versions) return parse();
+    const { earlier, current, tokens } = versions;
+    const position = (): number => {
+      while (versions.passed < tokens.length && tokens[versions.passed] !== this.LA(1)) versions.passed++;
+      return versions.passed;
+    };
+    const from = position();
+    const found = from < tokens.length ? earlier?.find(current.file, tokens, from) : undefined;
+    for (let left = found?.length ?? 0; left > 0; left--) this.SKIP_TOKEN();
+    const item = found?.item ?? parse();
+    if (item) current.add(item, tokens, from, position());
+    return item;
+  }
 
   /** The one rule that recovers: a broken item is left out, and reading goes on with the next. */
   private readonly item: Rule<Item | undefined> = this.RULE('item', (): Item | undefined => {

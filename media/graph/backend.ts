@@ -1,9 +1,10 @@
-import type { EditRequest, Refusal } from '../../server/src/protocol/edits';
+import type { EditRequest } from '../../server/src/protocol/edits';
 import type {
   AnswerTo,
   FromWebview,
   GraphAnswer,
   GraphQuery,
+  GraphRefusal,
   GraphSubject,
   ToWebview,
 } from '../../server/src/protocol/graph';
@@ -28,8 +29,8 @@ export interface Backend {
 export function ask<Query extends GraphQuery>(
   backend: Backend,
   query: Query,
-): Promise<AnswerTo[Query['kind']] | Refusal> {
-  return backend.query(query) as Promise<AnswerTo[Query['kind']] | Refusal>;
+): Promise<AnswerTo[Query['kind']] | GraphRefusal> {
+  return backend.query(query) as Promise<AnswerTo[Query['kind']] | GraphRefusal>;
 }
 
 export interface WebviewApi {

@@ -3,6 +3,7 @@ import {
   MAX_CYCLES,
   type Arrangement,
   type Curve,
+  type GraphAnswer,
   type GraphSubject,
   type GraphView,
   type Item,
@@ -59,6 +60,9 @@ export const freshChoices = (subject?: GraphSubject): Choices => ({
   settings: [],
   radix: 'decimal',
 });
+
+const isOutdated = (answer: GraphAnswer | undefined): boolean =>
+  answer?.kind === 'refusal' && answer.isOutdated === true;
 
 const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -149,6 +153,7 @@ export class Model {
       const { view } = this.choices;
       const picture = await ask(this.backend, { kind: 'picture', view });
       if (!isCurrent()) return;
+      if (isOutdated(picture) && this.picture) return;
       if (picture.kind === 'refusal') return void (this.trouble = picture.reason);
       const { shape } = picture;
       if (shape !== this.choices.shape) this.forgetMoves(shape);
@@ -157,7 +162,7 @@ export class Model {
         mode === 'before'
           ? undefined
           : await ask(this.backend, { kind: 'arrangement', view, shape, request, check: false });
-      if (!isCurrent()) return;
+      if (!isCurrent() || isOutdated(after)) return;
       if (shape !== this.picture?.shape || picture.clock !== this.picture.clock) this.curve = this.remedies = undefined;
       Object.assign(this, { picture, after, trace: undefined, trouble: undefined, isPictureDue: false });
       this.onChange();
@@ -339,7 +344,8 @@ export class Model {
       this.onChange();
       return true;
     };
-    if (!take({ after: await ask(this.backend, { kind: 'arrangement', view, shape, request, check: true }) })) return;
+    const after = await ask(this.backend, { kind: 'arrangement', view, shape, request, check: true });
+    if (isOutdated(after) || !take({ after })) return;
     const isWanted = mode === 'both' || tab === 'clock' || this.edited?.needsRedrawing;
     const redrawn =
       isWanted && this.canPreview

@@ -80,7 +80,10 @@ export class GraphPage {
 
   /** The shape whose description starts with `title`, on the first canvas. */
   item(title) {
-    return this.page.locator(`.item[aria-label^=${JSON.stringify(`${title},`)}]`).first();
+    return this.page
+      .locator('.item')
+      .filter({ hasText: new RegExp(`^${title.replace(/\W/g, '\\$&')},`) })
+      .first();
   }
 
   async click(name, role = 'button') {

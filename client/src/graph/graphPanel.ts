@@ -85,7 +85,13 @@ export class GraphPanel implements vscode.WebviewPanelSerializer, vscode.Disposa
   private async answer(subject: GraphSubject, query: GraphQuery): Promise<GraphAnswer> {
     try {
       const answer = await this.host.query(subject, query);
-      return answer ?? { kind: 'refusal', reason: `There is no analysis of '${subject.module}' at present.` };
+      return (
+        answer ?? {
+          kind: 'refusal',
+          reason: `There is no analysis of '${subject.module}' at present.`,
+          isOutdated: true,
+        }
+      );
     } catch (error) {
       return { kind: 'refusal', reason: messageOf(error) };
     }

@@ -134,7 +134,6 @@ export function drawItem(sight: Sight, index: number, canMove: boolean): SVGGEle
       ),
       role: 'button',
       tabindex: -1,
-      'aria-label': description,
       'data-id': item.key,
       'data-item': index,
     },

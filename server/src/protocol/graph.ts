@@ -230,7 +230,12 @@ export type GraphQuery =
   | { kind: 'search'; text: string }
   | { kind: 'locate'; file: string; position: Position };
 
-export type GraphAnswer = Picture | Arrangement | Curve | Remedies | Trace | Mentions | Refusal;
+export interface GraphRefusal extends Refusal {
+  /** The text changed meanwhile, and the next analysis will have an answer. */
+  isOutdated?: boolean;
+}
+
+export type GraphAnswer = Picture | Arrangement | Curve | Remedies | Trace | Mentions | GraphRefusal;
 
 export interface AnswerTo {
   picture: Picture;

@@ -16,7 +16,7 @@ import { traceOf } from './trace';
 export function answerGraphQuery(module: ModuleAnalysis, query: GraphQuery): GraphAnswer {
   if (module.unit.broken) return refusal(`'${module.name}' has a syntax error.`);
   if ('shape' in query && query.shape !== undefined && query.shape !== shapeOf(module))
-    return refusal('The text has changed since this picture was drawn.');
+    return { ...refusal('The text has changed since this picture was drawn.'), isOutdated: true };
   try {
     return answer(module, query);
   } catch (error) {

@@ -45,6 +45,15 @@ function chartsOf(scene: Scene, placement: Placement, stages: Int32Array, spread
     if (isLogic(cell) && throughPs !== UNTIMED) longestPs[stage] = Math.max(longestPs[stage] ?? 0, throughPs);
   }
 
+  if (placement === scene.written) {
+    // The critical path may have no logic, as from a port to the enables of many registers.
+    const path = criticalCellsOf(netlist, scene.clock);
+    const first = path.find(isLogic) ?? path.at(0);
+    const route = first?.isMovable ? netlist.routeOf(first.outputs.at(0) ?? first.inputs[0]) : undefined;
+    const stage = route ? stages[route.root.index] + route.registers.length : first ? stages[first.index] : 0;
+    if (first) longestPs[Math.min(stage, count - 1)] = placement.periodPs;
+  }
+
   const counts = new Map<number, number>();
   const addEnds = (lengthPs: number, ends: number): void => {
     const slack = toNs(scene.deadlinePs - lengthPs);

@@ -96,6 +96,7 @@ export function straighten(columns: Entry[][], hops: Hop[]): void {
   // A slight pull on the top and the bottom brings unconnected parts together.
   const [top, bottom] = [variable(Math.min(0, ...values)), variable(Math.max(0, ...values))];
   [costs[top], costs[bottom]] = [-1, 1];
+  arcs.push([top, bottom, 0]);
   for (const own of variables.values()) arcs.push([top, own, 0], [own, bottom, 0]);
   for (const { from, to, offset, weight } of hops) {
     const [start, end, shift] = [variableOf(from), variableOf(to), offset / GRID];

@@ -5,13 +5,7 @@ import { applyEdits, type TextEdit } from '../../support/source';
 import { listed, quoted } from '../../support/wording';
 import type { Unit } from '../../syntax/ast';
 import { loopToLookAhead } from '../../transform/unfold/lookAheadText';
-import {
-  planUnfolding,
-  tidyUnfolded,
-  withoutMacros,
-  writeUnfolded,
-  type Unfolded,
-} from '../../transform/unfold/unfold';
+import { planUnfolding, tidyUnfolded, madePlain, writeUnfolded, type Unfolded } from '../../transform/unfold/unfold';
 import type { Plan } from '../../transform/unfold/unfolding';
 import { attempted, Unwritable } from '../../transform/writing/unwritable';
 import type { Design } from '../design';
@@ -36,7 +30,7 @@ export interface UnfoldDraft extends Omit<Unfolded, 'edit'> {
 }
 
 function plansFor(original: ModuleAnalysis, { factor, shared = [] }: Request): Plan[] {
-  const expanded = withoutMacros(original.unit, original.design.sources);
+  const expanded = madePlain(original.unit, original.design.sources);
   const top = expanded.length > 0 ? original.in(original.design.with(expanded)) : original;
   if (!top || top.faults().length > 0) throw new Unwritable('its macros cannot be spelled out');
   if (!Number.isInteger(factor) || factor < 2 || factor > MAX_FACTOR)
@@ -106,8 +100,11 @@ function notesOn({ draft: { before }, plan, unfolded, lookAheads, settled }: Unf
     bound === 0
       ? 'It has no loop, so more stages can shorten the period at any factor.'
       : `The iteration bound is ${time(newBound)} a cycle, or ${time(newBound / factor)} a sample; it was ${time(bound)}.`,
-    ...lookAheads.flatMap(({ registers, chain, flat, fixed }) => [
+    ...lookAheads.flatMap(({ registers, chain, flat, inputMatrix: { ones, mostInRow }, fixed }) => [
       `The loop of ${listed(registers.map(quoted))} is linear, so its ${factor} steps are one matrix: ${xorChangeText(chain, flat)}.`,
+      ...(ones > 0
+        ? [`The inputs' part of the matrix has ${ones} ones, at most ${mostInRow} for one bit of the state.`]
+        : []),
       ...fixedNotes(fixed),
     ]),
     ...(enable

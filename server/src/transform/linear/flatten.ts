@@ -6,9 +6,10 @@ import { largest } from '../../support/collections';
 import { contains, textOf, type TextEdit } from '../../support/source';
 import type { Item, Statement } from '../../syntax/ast';
 import { findAll, rootOf } from '../../syntax/walk';
+import { spelled } from '../stages/variables';
 import { parameterCheck, parametersBehind, type FixedParameters } from '../writing/fixedParameters';
-import { FreshNames, stemOf } from '../writing/freshNames';
-import { insertedAbove, insertedBelow, rangeOf, spelled } from '../writing/layout';
+import { freshNamesIn, type FreshNames, stemOf } from '../writing/freshNames';
+import { insertedAbove, insertedBelow, rangeOf } from '../writing/layout';
 import { disjoint, Unwritable } from '../writing/unwritable';
 import { variablesOf, type Form } from './bitAlgebra';
 import { itemsHolding, textsOf } from './coneText';
@@ -54,7 +55,7 @@ export class Flattener {
     readonly text: ModuleText,
     readonly logic: XorLogic[],
   ) {
-    this.names = new FreshNames(text, elaboration.context.scope);
+    this.names = freshNamesIn(elaboration);
     this.sites = logic.flatMap(({ sites }) => sites).sort((a, b) => a.syntax.span.start - b.syntax.span.start);
     this.base = stemOf(purposeOf(largest(this.sites, ({ bits }) => bits.length) ?? this.sites[0], text));
   }

@@ -3,8 +3,9 @@ import { dataOf, guardConditionsOf, isSource, registerOf, registersOf, writePort
 import type { Circuit, Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
 import { textOf, type TextEdit } from '../../support/source';
+import { Variables } from '../stages/variables';
 import { asyncConditionsOf, clockPortOf, sourcesBehind } from '../unfold/sharedPorts';
-import { Declarations, portDeclarationsOf } from '../writing/declared';
+import { portDeclarationsOf } from '../writing/portDeclarations';
 import { chained, governed, insertedAbove, literalOf, rangeOf } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { variableForm, variablesOf, type Form } from './bitAlgebra';
@@ -232,12 +233,12 @@ class InputShare {
   /** Those that only the XORs read are left unread, and go as dead code. */
   private delayInputs(atPowerUp: Idle, atReset: Idle | undefined): TextEdit[] {
     const { text } = this.flattener;
-    const declarations = new Declarations(text);
+    const declarations = new Variables(text);
     const byName = new Map([...this.delayed].map(([{ name }, delayed]) => [name, delayed]));
     if (text.tokens.some(({ image }) => image === '.*')) throw new Unwritable('an instance takes its inputs by `.*`');
     const reads = text
       .all('name')
-      .filter((name) => byName.has(name.name) && declarations.behind(name)?.owner === text.unit);
+      .filter((name) => byName.has(name.name) && declarations.of(name)?.scope === text.unit);
     const hidden = reads.find(({ span }) => !text.isEditable(span));
     if (hidden) throw new Unwritable(`'${hidden.name}' is read through a macro or under an \`ifdef`, hidden.span);
     const first = reads.length > 0 ? text.itemAt(Math.min(...reads.map(({ span }) => span.start))) : undefined;

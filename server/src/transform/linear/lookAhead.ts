@@ -185,6 +185,12 @@ export function statesAhead(loop: LinearLoop, count: number): Form[][] {
   return states;
 }
 
+/** The ones in G, where `state` is Fᵏx ⊕ Gu: in all, and in the fullest row. */
+export function inputMatrixOf(state: Form[]): { ones: number; mostInRow: number } {
+  const rows = state.map((form) => variablesOf(form).filter((variable) => variable >= state.length).length);
+  return { ones: sumOf(rows, (ones) => ones), mostInRow: Math.max(...rows) };
+}
+
 /** What `count` copies of the author's logic come to in a chain. */
 export function chainFigures({ written, writtenState }: LinearLoop, count: number): XorFigures {
   let depths = written.map(() => 0);

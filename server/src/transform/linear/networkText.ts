@@ -1,10 +1,10 @@
 import { groupBy } from '../../support/collections';
 import type { FreshNames } from '../writing/freshNames';
-import { filled, rangeOf } from '../writing/layout';
+import { filled } from '../writing/layout';
 import type { Form } from './bitAlgebra';
 import { networkOf, type Term, type XorNetwork } from './xorNetwork';
 
-/** Writes sums as Verilog. Terms that are used twice get a name: one vector for each depth, so none feeds itself. */
+/** Writes sums as Verilog. Terms that are used twice get a wire each, which simulates faster than a vector. */
 export class NetworkText {
   readonly network: XorNetwork;
   /** The declarations and equations of the shared terms. */
@@ -29,10 +29,10 @@ export class NetworkText {
     );
     const shared = gates.filter((gate) => (uses.get(gate)?.length ?? 0) > 1).sort((a, b) => a.depth - b.depth);
     for (const [level, terms] of [...groupBy(shared, ({ depth }) => depth).values()].entries()) {
-      const name = names.take(`${base}_xor${level + 1}`);
-      const values = terms.map((term) => this.spell(term));
-      terms.forEach((term, at) => this.named.set(term, terms.length === 1 ? name : `${name}[${at}]`));
-      this.sharedLines.push(`wire ${rangeOf(terms.length)}${name};`, ...this.assignments(name, values), '');
+      const wires = terms.map((_, at) => names.take(`${base}_xor${level + 1}_${at}`));
+      const column = wires[wires.length - 1].length;
+      this.sharedLines.push(...terms.map((term, at) => `wire ${wires[at].padEnd(column)} = ${this.spell(term)};`), '');
+      terms.forEach((term, at) => this.named.set(term, wires[at]));
     }
   }
 

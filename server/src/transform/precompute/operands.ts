@@ -10,6 +10,8 @@ import { entryOf } from '../../support/collections';
 import { textOf, type TextEdit } from '../../support/source';
 import type { Expression } from '../../syntax/ast';
 import { findAll, withoutParentheses } from '../../syntax/walk';
+import { Variables } from '../stages/variables';
+import { signalsBehindCalls } from '../writing/calls';
 import { stemOf, type FreshNames } from '../writing/freshNames';
 import { Unwritable } from '../writing/unwritable';
 import { isZero, type Candidate } from './candidates';
@@ -161,7 +163,10 @@ export class OperandReader {
   }
 
   private nameFor(syntax: Expression, register: Signal): string {
-    const { ahead, uses } = this.tools;
+    const { ahead, uses, text } = this.tools;
+    const [unseen] = findAll(syntax, 'call').length > 0 ? signalsBehindCalls(syntax, new Variables(text)) : [];
+    if (unseen)
+      throw new Unwritable(`a function that reads '${unseen.name}' gives the next value of '${register.name}'`);
     return entryOf(this.named, syntax, () =>
       this.declare(rendered(withoutParentheses(syntax), uses), ahead.isConstant(syntax), register),
     );

@@ -10,7 +10,7 @@ import { textOf, type Span, type TextEdit } from '../../support/source';
 import type { Declaration, Expression, Item, Process } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
 import { edgesOf } from '../unfold/clockedProcess';
-import { FreshNames, stemOf } from '../writing/freshNames';
+import { freshNamesIn, stemOf } from '../writing/freshNames';
 import { governed, insertedAbove, insertedBelow } from '../writing/layout';
 import { disjoint, Unwritable } from '../writing/unwritable';
 import { comparisonsIn, findCandidates, likenessOf, type Candidate } from './candidates';
@@ -82,6 +82,9 @@ function wireOf(
     : undefined;
 }
 
+/** `flag <= (a <= b)` */
+const readable = (value: string): string => (/^[^?&|]* <=? [^?&|]*$/.test(value) ? `(${value})` : value);
+
 function initialOf(register: Signal, { bindings }: Elaboration): Expression | undefined {
   return (
     register.declarations.find(({ declarator }) => declarator.value)?.declarator.value ??
@@ -113,7 +116,7 @@ class Precomputation {
     }
     const widths = new Widths(elaboration, text);
     const types = new RegisterTypes(elaboration, text, widths, consumersOf(elaboration.circuit));
-    const names = new FreshNames(text, elaboration.context.scope);
+    const names = freshNamesIn(elaboration);
     const ahead = new LookingAhead(candidate, elaboration, text, widths);
     this.tools = { candidate, elaboration, text, types, names, ahead, uses: [] };
     this.reader = new OperandReader(this.tools);
@@ -138,7 +141,12 @@ class Precomputation {
     const isInMacro = ({ beside }: Addition): boolean => beside.span.origin !== 'typed';
     if (logic.additions.some(isInMacro)) edits.push(this.macroLike(processes[0], logic.additions.filter(isInMacro)));
     for (const { beside, name, value } of logic.additions.filter((each) => !isInMacro(each)))
-      statements.add({ statement: beside, target: beside.target, value: beside.value, signal }, 'after', name, value);
+      statements.add(
+        { statement: beside, target: beside.target, value: beside.value, signal },
+        'after',
+        name,
+        readable(value),
+      );
 
     const initial = this.initialValue(logic);
     const isLogic = signal.declarations.some(

@@ -3,7 +3,7 @@ import { append, entryOf } from '../../support/collections';
 import { textOf } from '../../support/source';
 import type { Declaration, Declarator, Direction, Expression, Name } from '../../syntax/ast';
 import { keywordsOf } from '../../syntax/tokens';
-import { findAll, rootOf, type SyntaxNode } from '../../syntax/walk';
+import { findAll, rootOf, targetsOf, type SyntaxNode } from '../../syntax/walk';
 import { onLine, Refused } from './refused';
 
 /** A name as the text declares it, whether or not the present parameters make hardware of it. */
@@ -68,6 +68,10 @@ export class Variables {
   of(expression: Expression): Variable | undefined {
     const root = rootOf(expression);
     return root.kind === 'name' ? this.meanings.get(root) : undefined;
+  }
+
+  writtenBy(target: Expression): Variable[] {
+    return targetsOf(target).flatMap((part) => this.of(part) ?? []);
   }
 
   usesOf(variable: Variable): Name[] {
@@ -143,8 +147,11 @@ export class FreshNames {
   private readonly taken: Set<string>;
   private readonly suffix: string;
 
-  /** `code` is all the text whose words are to be avoided. */
-  constructor(code: string) {
+  /** `code` is all the text whose words are to be avoided; `isImported` tells of names that it does not show. */
+  constructor(
+    code: string,
+    private readonly isImported: (name: string) => boolean = () => false,
+  ) {
     const words = code.replace(/\/\/.*|\/\*[\s\S]*?\*\//g, ' ').match(/[a-zA-Z_][\w$]*/g) ?? [];
     this.taken = new Set([...words, ...keywordsOf.systemverilog.keys()]);
     const count = (suffix: string): number => words.filter((word) => word.endsWith(suffix)).length;
@@ -152,13 +159,17 @@ export class FreshNames {
   }
 
   get(wanted: string, purpose = wanted): string {
-    return entryOf(this.given, purpose, () => {
-      const base = wanted.replace(/[^\w$]/g, '_');
-      let name = base;
-      for (let count = 2; this.taken.has(name); count++) name = `${base}_${count}`;
-      this.taken.add(name);
-      return name;
-    });
+    return entryOf(this.given, purpose, () => this.take(wanted));
+  }
+
+  /** The first of `wishes` that is free; otherwise the first with a number. */
+  take(...wishes: string[]): string {
+    const isFree = (name: string): boolean => !this.taken.has(name) && !this.isImported(name);
+    const plain = wishes.map((wish) => wish.replace(/[^\w$]/g, '_').replace(/^(?=[\d$])/, '_'));
+    let name = plain.find(isFree);
+    for (let count = 2; name === undefined; count++) if (isFree(`${plain[0]}_${count}`)) name = `${plain[0]}_${count}`;
+    this.taken.add(name);
+    return name;
   }
 
   /** A register that holds what `name` is going to be: `sum_s1`, or `sum_s1_reg` for `sum_reg`. */

@@ -3,8 +3,9 @@ import { wordsIn, type ModuleText } from '../../rewrite/moduleText';
 import { SourceError } from '../../support/diagnostics';
 import { contains, textOf } from '../../support/source';
 import type { Assignment, Dimension, Event, Expression, Loop, Process, Statement } from '../../syntax/ast';
-import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
-import type { Declared } from '../writing/declared';
+import { findAll, rootOf, targetsOf } from '../../syntax/walk';
+import { levelTested } from '../stages/clockedBlocks';
+import type { Variable } from '../stages/variables';
 import { Unwritable } from '../writing/unwritable';
 import type { Unfolding } from './unfolding';
 
@@ -15,15 +16,15 @@ export interface Clocked {
   /** What follows the event list. */
   body: Statement;
   /** The variables that keep their value from one edge to the next. */
-  registers: Declared[];
-  temporaries: Declared[];
+  registers: Variable[];
+  temporaries: Variable[];
   /** The variables of its loops that are declared outside it. */
-  counters: Declared[];
+  counters: Variable[];
 }
 
 /** Some of a register, as one process assigns it. */
 export interface Piece {
-  register: Declared;
+  register: Variable;
   /** With constants, and the variables of `loops`. */
   target?: Expression;
   /** Outermost first. */
@@ -48,7 +49,7 @@ const headerOf = ({ start, steps }: Loop): Assignment[] => [...start, ...steps];
 
 export function clockedProcessesOf(unfolding: Unfolding): Clocked[] {
   const { text, declarations } = unfolding;
-  const writtenBy = (assignments: Assignment[]): Declared[] => [
+  const writtenBy = (assignments: Assignment[]): Variable[] => [
     ...new Set(assignments.flatMap(({ target }) => declarations.writtenBy(target))),
   ];
   for (const task of text.all('subroutine'))
@@ -60,8 +61,8 @@ export function clockedProcessesOf(unfolding: Unfolding): Clocked[] {
     const assignments = findAll(process, 'assignment');
     const deferred = writtenBy(assignments.filter(({ operator }) => operator === '<='));
     const counters = writtenBy(findAll(process, 'loop').flatMap(headerOf));
-    const isLocal = ({ declaration }: Declared): boolean => contains(process.span, declaration.span);
-    const holds = (variable: Declared): boolean => {
+    const isLocal = ({ declaration }: Variable): boolean => contains(process.span, declaration.span);
+    const holds = (variable: Variable): boolean => {
       const drivers = unfolding.signalsOf(variable).flatMap((signal) => signal.drivers);
       return (
         deferred.includes(variable) ||
@@ -77,38 +78,19 @@ export function clockedProcessesOf(unfolding: Unfolding): Clocked[] {
   });
 }
 
-/** Whether every way through `statement` assigns all of the variable called `name`. */
-export function alwaysAssigns(statement: Statement, name: string): boolean {
-  switch (statement.kind) {
-    case 'assignment':
-      return targetsOf(statement.target).some((target) => target.kind === 'name' && target.name === name);
-    case 'block':
-      return statement.statements.some((each) => alwaysAssigns(each, name));
-    case 'if':
-      return statement.else !== undefined && [statement.then, statement.else].every((arm) => alwaysAssigns(arm, name));
-    case 'case':
-      return (
-        statement.items.some(({ labels }) => labels.length === 0) &&
-        statement.items.every(({ body }) => alwaysAssigns(body, name))
-      );
-    default:
-      return false;
-  }
-}
-
 const selectsOf = (target: Expression): Expression[] =>
   target.kind === 'index' || target.kind === 'partSelect' || target.kind === 'member'
     ? [...selectsOf(target.base), target]
     : [];
 
 /** A register is carried as a whole, unless other processes, or other copies of this one, assign parts of it. */
-export function piecesOf(register: Declared, { process, counters }: Clocked, unfolding: Unfolding): Piece[] {
+export function piecesOf(register: Variable, { process, counters }: Clocked, unfolding: Unfolding): Piece[] {
   const { text, declarations } = unfolding;
   const { unpacked } = register.declarator;
   const targetsIn = (root: object): Expression[] =>
     findAll(root, 'assignment')
       .flatMap(({ target }) => targetsOf(target))
-      .filter((target) => declarations.behind(target) === register);
+      .filter((target) => declarations.of(target) === register);
   const isRepeated = text
     .ancestorsOf(process)
     .some(({ kind, span }) => kind === 'generateFor' && !contains(span, register.declarator.span));
@@ -120,10 +102,10 @@ export function piecesOf(register: Declared, { process, counters }: Clocked, unf
 
   const pieces = targetsIn(process).map((whole): [string, Piece] => {
     const around = text.ancestorsOf(whole).filter((node) => node.kind === 'loop');
-    const isCounter = (each: Declared): boolean => counters.includes(each) || each.owner.kind === 'loop';
-    const variablesIn = (select: Expression): Declared[] =>
+    const isCounter = (each: Variable): boolean => counters.includes(each) || each.scope.kind === 'loop';
+    const variablesIn = (select: Expression): Variable[] =>
       findAll(select, 'name')
-        .flatMap((name) => declarations.behind(name) ?? [])
+        .flatMap((name) => declarations.of(name) ?? [])
         .filter((each) => each !== register && each.declaration.role === 'signal');
     const selects = selectsOf(whole).filter((select) => variablesIn(select).every(isCounter));
     const target = selects.at(-1);
@@ -162,14 +144,6 @@ export interface AsyncArm {
   rest?: Statement;
 }
 
-function isTrueWhenLow(condition: Expression): boolean {
-  const inner = withoutParentheses(condition);
-  if (inner.kind === 'unary') return !isTrueWhenLow(inner.operand);
-  if (inner.kind !== 'binary') return false;
-  const level = [inner.left, inner.right].find((side) => side.kind === 'number');
-  return level !== undefined && (level.value === 0n) === inner.operator.startsWith('=');
-}
-
 export function asyncArmsOf({ events, body }: Pick<Clocked, 'events' | 'body'>, text: ModuleText): AsyncArm[] {
   const arms: AsyncArm[] = [];
   for (let rest: Statement | undefined = body; rest && arms.length < events.length - 1; rest = arms.at(-1)?.rest) {
@@ -184,8 +158,8 @@ export function asyncArmsOf({ events, body }: Pick<Clocked, 'events' | 'body'>, 
     if (test?.kind !== 'if' || !event)
       throw new Unwritable('a process does not start by testing its asynchronous reset', text.parentOf(body)?.span);
     const { condition, then, else: otherwise } = test;
-    const isLiteral = withoutParentheses(condition).kind !== 'binary' || findAll(condition, 'number').length > 0;
-    const isNegated = otherwise !== undefined && isLiteral && isTrueWhenLow(condition) !== (event.edge === 'negedge');
+    const isNegated =
+      otherwise !== undefined && levelTested(condition, textOf(event.signal.span)) === (event.edge === 'negedge');
     arms.push(
       isNegated
         ? { condition, isNegated, statement: otherwise, rest: then }

@@ -4,8 +4,9 @@ import { spell } from '../../rewrite/polynomial';
 import { Widths } from '../../rewrite/widths';
 import { contains, textOf } from '../../support/source';
 import type { Expression, Instance, Instantiation, Unit } from '../../syntax/ast';
-import { Declarations, directionOf, portDeclarationsOf } from '../writing/declared';
-import { filled, indented, spelled } from '../writing/layout';
+import { spelled, Variables } from '../stages/variables';
+import { directionOf, portDeclarationsOf } from '../writing/portDeclarations';
+import { filled, indented } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { widthOfPort } from './ports';
 import type { Plan, Unfolding } from './unfolding';
@@ -21,9 +22,9 @@ function connectionsOf({ connections, wildcard }: Instance, child: Unit): [strin
 /** Some of the child's text, with the values that `item` gives in the place of its parameters. */
 function inParentsTerms(code: string, child: Plan, item: Instantiation, depth = 0): string {
   const parameters = overridableParameters(child.text.unit);
-  const declarations = new Declarations(child.text);
+  const declarations = new Variables(child.text);
   return code.replace(/(?<![\w$'`]|::)[a-zA-Z_][\w$]*/g, (word) => {
-    const declarator = declarations.find(word)?.declarator;
+    const declarator = declarations.lookUp(word)?.declarator;
     if (!declarator?.value || depth > parameters.length + child.text.unit.items.length) return word;
     const given = item.parameters.find(({ name }, at) =>
       name ? name.name === word : parameters[at] === declarator,
@@ -79,7 +80,7 @@ class SharedInstance {
     const { copy, declarations, locals, plan, text } = this.unfolding;
     const name = typeof value === 'string' ? value : value.kind === 'name' ? value.name : undefined;
     const code = typeof value === 'string' || name ? (locals.get(name ?? '') ?? name ?? '') : copy.render(value.span);
-    const declared = name === undefined ? undefined : declarations.find(name, this.item);
+    const declared = name === undefined ? undefined : declarations.lookUp(name, this.item);
     const isImplicit = name !== undefined && !declared && text.unit.implicitNets && this.isNet(name);
     if (isImplicit) this.unfolding.implicitNets.add(name);
     if (this.child.shared.has(port)) return [code];
@@ -94,7 +95,7 @@ class SharedInstance {
     if (fits && (isSlice || outer.direction === 'input') && !plan.shared.has(declared.name))
       return [spelled(declared.name)];
     const isOneBit = inner?.kind === 'signal' && inner.type.width === 1;
-    const owner = fits && outer.direction !== 'input' ? declared.owner : isImplicit && isOneBit ? text.unit : undefined;
+    const owner = fits && outer.direction !== 'input' ? declared.scope : isImplicit && isOneBit ? text.unit : undefined;
     const local = owner ? code : this.wireFor(instance, port, code);
     return Array.from(
       { length: plan.factor },

@@ -2,13 +2,20 @@ import type { Node } from '../../circuit/circuit';
 import type { Signal } from '../../elaborate/scope';
 import { coneOf, itemsHolding, textsOf } from '../linear/coneText';
 import { selectOf } from '../linear/linearView';
-import { chainFigures, findLinearLoop, initialValueOf, stateBitsOf, statesAhead } from '../linear/lookAhead';
+import {
+  chainFigures,
+  findLinearLoop,
+  initialValueOf,
+  inputMatrixOf,
+  stateBitsOf,
+  statesAhead,
+} from '../linear/lookAhead';
 import type { LinearLoop, Override } from '../linear/lookAhead';
 import { NetworkText } from '../linear/networkText';
 import { figuresOf, type XorFigures } from '../linear/xorNetwork';
 import { parameterCheck, parametersBehind, type FixedParameters } from '../writing/fixedParameters';
 import { stemOf } from '../writing/freshNames';
-import { chained, governed, literalOf, rangeOf } from '../writing/layout';
+import { chained, filled, governed, literalOf, rangeOf } from '../writing/layout';
 import { asyncConditionsOf, clockPortOf, sourcesBehind } from './sharedPorts';
 import type { Plan, Unfolding } from './unfolding';
 
@@ -21,6 +28,7 @@ export interface LookAheadSummary {
   registers: string[];
   chain: XorFigures;
   flat: XorFigures;
+  inputMatrix: ReturnType<typeof inputMatrixOf>;
   fixed: FixedParameters;
 }
 
@@ -109,26 +117,30 @@ export class LookAheadText {
     this.after.push(...this.flipFlops(nexts), '');
 
     const earlier = states.slice(0, -1);
-    const between = new NetworkText(earlier.flat(), nameOf, `${base}_between`, names, step);
+    const between = new NetworkText(earlier.flat(), nameOf, `${base}_mid`, names, step);
     this.after.push('// The state between the samples, which only the outputs need.', ...between.sharedLines);
     registers.forEach((signal, at) => {
-      const name = names.take(`${stemOf(signal.name)}_between`);
-      const forms = earlier.flatMap((state) => this.partOf(signal, state));
+      const parts = earlier.map((state, sample) => {
+        const name = names.take(`${stemOf(signal.name)}_after_${sample + 1}`);
+        this.after.push(
+          `wire ${rangeOf(signal.type.width)}${name};`,
+          ...between.equations(name, this.partOf(signal, state)),
+          '',
+        );
+        return name;
+      });
       const choices = loop.overrides.map(
         (each) => `${this.testOf(each)} ? {${factor - 1}{${this.valueOf(each, at)}}} : `,
       );
-      this.after.push(
-        `wire ${rangeOf(forms.length)}${name};`,
-        ...between.equations(name, forms),
-        `assign ${this.supplies.get(signal)} = {${choices.join('')}${name}, ${this.held.get(signal)}};`,
-        '',
-      );
+      const head = `assign ${this.supplies.get(signal)} = {${choices.join('')}{`;
+      this.after.push(...filled(head, parts.reverse(), `}, ${this.held.get(signal)}};`, step), '');
     });
     this.summary = {
       module: plan.name,
       registers: registers.map(({ name }) => name),
       chain: chainFigures(loop, factor),
       flat: figuresOf(last.network),
+      inputMatrix: inputMatrixOf(states[factor - 1]),
       fixed,
     };
   }

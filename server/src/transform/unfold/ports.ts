@@ -4,8 +4,8 @@ import type { Widths } from '../../rewrite/widths';
 import { textOf } from '../../support/source';
 import type { Declaration, Declarator, Direction, Name } from '../../syntax/ast';
 import { Word } from '../../syntax/tokens';
-import { portDeclarationsOf } from '../writing/declared';
-import { spelled } from '../writing/layout';
+import { spelled } from '../stages/variables';
+import { portDeclarationsOf } from '../writing/portDeclarations';
 import { Unwritable } from '../writing/unwritable';
 import type { Plan, Unfolding } from './unfolding';
 

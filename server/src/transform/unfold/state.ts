@@ -1,20 +1,14 @@
 import { entryOf, groupBy } from '../../support/collections';
-import { textOf, type Span } from '../../support/source';
+import { contains, textOf, type Span } from '../../support/source';
 import type { Declaration, Expression, Process, Statement } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../../syntax/walk';
-import type { Declared } from '../writing/declared';
+import { alwaysAssigns } from '../stages/clockedBlocks';
+import type { Variable } from '../stages/variables';
+import { signalsBehindCalls } from '../writing/calls';
 import { governed } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { carryLines, type Carry } from './carries';
-import {
-  alwaysAssigns,
-  asyncArmsOf,
-  clockedProcessesOf,
-  endsOf,
-  piecesOf,
-  type Clocked,
-  type Piece,
-} from './clockedProcess';
+import { asyncArmsOf, clockedProcessesOf, endsOf, piecesOf, type Clocked, type Piece } from './clockedProcess';
 import type { Copy } from './copy';
 import type { Unfolding } from './unfolding';
 
@@ -26,20 +20,23 @@ interface Writer {
   wordIndex(dimension: number): string;
 }
 
+const assignsWhole = (statement: Statement, name: string): boolean =>
+  alwaysAssigns(statement, (target) => target.kind === 'name' && target.name === name);
+
 /**
  * Turns each clocked process into logic that gives the next state, and carries that on: to the next sample, and from
  * the last through flip-flops to the first.
  */
 export class StateChain {
   private readonly processes: Clocked[];
-  private readonly nextNames = new Map<Declared, string>();
+  private readonly nextNames = new Map<Variable, string>();
   /** The registers whose initial value has been written. */
-  private readonly started = new Set<Declared>();
+  private readonly started = new Set<Variable>();
 
   /** Registers that are `supplied` get their value in each sample from elsewhere. */
   constructor(
     private readonly unfolding: Unfolding,
-    private readonly supplied: ReadonlySet<Declared>,
+    private readonly supplied: ReadonlySet<Variable>,
   ) {
     const { text, names } = unfolding;
     this.processes = clockedProcessesOf(unfolding);
@@ -49,7 +46,7 @@ export class StateChain {
   }
 
   /** What stands in a declaration in the place of one name: a register comes with its next value. */
-  declaratorsFor(declared: Declared): string[] {
+  declaratorsFor(declared: Variable): string[] {
     const { copy } = this.unfolding;
     const { unpacked, value } = declared.declarator;
     const dimensions = unpacked.length > 0 ? ` ${unpacked.map(({ span }) => textOf(span)).join('')}` : '';
@@ -97,7 +94,7 @@ export class StateChain {
     const writer = this.writerFor(clocked);
     const from = (sample: string | number, operator: string): string[][] =>
       pieces.map((piece) => {
-        const path = unfolding.pathTo(piece.register.owner, sample);
+        const path = unfolding.pathTo(piece.register.scope, sample);
         return this.forEachWord(piece, writer, (now, next) => `${now} ${operator} ${path}${next};`);
       });
     const [loads, passes] = [from(unfolding.plan.factor - 1, '<='), from(`${unfolding.index}-1`, '=')];
@@ -122,9 +119,7 @@ export class StateChain {
       return name;
     };
     for (const counter of counters) {
-      const mentions = text
-        .all('name')
-        .filter((name) => name.name === counter.name && declared.behind(name) === counter);
+      const mentions = text.all('name').filter((name) => name.name === counter.name && declared.of(name) === counter);
       const own = mentions.filter((name) => text.ancestorsOf(name).includes(process));
       if (keepsOwn && own.length === mentions.length) continue;
       const fresh = declare(counter.name);
@@ -153,7 +148,7 @@ export class StateChain {
   }
 
   private nextStateLogic(clocked: Clocked, pieces: Piece[]): string[] {
-    const { text, declarations, step } = this.unfolding;
+    const { text, declarations } = this.unfolding;
     const { process, body, temporaries } = clocked;
     const writer = this.writerFor(clocked, true);
     const { copy } = writer;
@@ -165,7 +160,7 @@ export class StateChain {
     const targets = new Set(assignments.flatMap(({ target }) => targetsOf(target).map(rootOf)));
     let readsSignal = false;
     for (const name of findAll(body, 'name')) {
-      const declared = declarations.behind(name);
+      const declared = declarations.of(name);
       const next = declared && clocked.registers.includes(declared) && this.nextNames.get(declared);
       if (next && (targets.has(name) || immediate.has(declared))) copy.replace(this.typed(name.span), next);
       else readsSignal ||= declared?.declaration.role === 'signal' && !immediate.has(declared);
@@ -177,21 +172,38 @@ export class StateChain {
     }
 
     const holds = pieces
-      .filter(({ register }) => !readsSignal || immediate.has(register) || !alwaysAssigns(body, register.name))
+      .filter(({ register }) => !readsSignal || immediate.has(register) || !assignsWhole(body, register.name))
       .map((piece) => this.forEachWord(piece, unchanged, (now, next) => `${next} = ${now};`));
     const cleared = temporaries
       .filter(
-        ({ name, declarator, owner }) =>
-          !alwaysAssigns(owner.kind === 'block' ? owner : body, name) && declarator.unpacked.length === 0,
+        ({ name, declarator, scope }) =>
+          !assignsWhole(scope.kind === 'block' ? scope : body, name) && declarator.unpacked.length === 0,
       )
-      .filter(({ owner }) => owner.kind !== 'block' || owner === body)
+      .filter(({ scope }) => scope.kind !== 'block' || scope === body)
       .map(({ name }) => [`${name} = 0;`]);
-    return [...writer.declarations, ...this.opened(body, [...holds, ...cleared], copy, step)];
+    return [...writer.declarations, ...this.opened(this.headFor(clocked), body, [...holds, ...cleared], copy)];
+  }
+
+  /** `always @*` does not wake for what a function reads behind its back, so such a process lists its signals. */
+  private headFor({ body, registers, temporaries, counters }: Clocked): string {
+    const { declarations, combinational } = this.unfolding;
+    const unseen = signalsBehindCalls(body, declarations);
+    if (unseen.length === 0 || combinational === 'always_comb') return combinational;
+    const read = [...new Set([...registers, ...declarations.signalsIn(body), ...unseen])].filter(
+      (each) => ![...temporaries, ...counters].includes(each) && !contains(body.span, each.declaration.span),
+    );
+    const array = read.find(({ declarator }) => declarator.unpacked.length > 0);
+    if (array)
+      throw new Unwritable(
+        `a process reads the array '${array.name}', and calls a function that reads '${unseen[0].name}'`,
+        body.span,
+      );
+    return `always @(${read.map((each) => this.unfolding.nameOf(each)).join(' or ')})`;
   }
 
   /** `body` as a combinational process that starts with `defaults`. */
-  private opened(body: Statement, defaults: string[][], copy: Copy, step: string): string[] {
-    const { text, combinational } = this.unfolding;
+  private opened(combinational: string, body: Statement, defaults: string[][], copy: Copy): string[] {
+    const { text, step } = this.unfolding;
     if (body.kind !== 'block') return governed(combinational, [...defaults, copy.lines(body.span)], step);
     const [first] = body.statements;
     const indent = text.indentAt(first.span.start);
@@ -228,8 +240,7 @@ export class StateChain {
   private confine(process: Process): void {
     const { declarations, index, step } = this.unfolding;
     const targets = findAll(process, 'assignment').flatMap(({ target }) => targetsOf(target).map(rootOf));
-    if (!targets.flatMap((target) => declarations.behind(target) ?? []).some((each) => this.nextNames.has(each)))
-      return;
+    if (!targets.flatMap((target) => declarations.of(target) ?? []).some((each) => this.nextNames.has(each))) return;
     const copy = this.unfolding.copy.branch();
     this.divertSupplied(targets, copy);
     this.unfolding.replaceItem(process, governed(`if (${index} == 0)`, [copy.lines(process.span)], step));
@@ -238,7 +249,7 @@ export class StateChain {
   /** Nothing reads the next value of a supplied register, so what assigns to that goes as dead code. */
   private divertSupplied(targets: Expression[], copy: Copy): void {
     for (const target of targets) {
-      const declared = this.unfolding.declarations.behind(target);
+      const declared = this.unfolding.declarations.of(target);
       const next = declared && this.supplied.has(declared) && this.nextNames.get(declared);
       if (next) copy.replace(target.span, next);
     }

@@ -1,12 +1,16 @@
 import type { Library } from '../../elaborate/context';
 import type { Elaboration } from '../../elaborate/elaborate';
+import { editLines, unchanged } from '../../rewrite/lineEdits';
 import { ModuleText } from '../../rewrite/moduleText';
 import { groupBy } from '../../support/collections';
 import { applyEdits, textOf, type TextEdit } from '../../support/source';
 import type { Item, Statement, Unit } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
+import { mayCarryOver } from '../stages/clockedBlocks';
+import { Variables } from '../stages/variables';
 import { DeadCode } from '../writing/deadCode';
 import { macroExpansions } from '../writing/expansions';
+import { insertedAbove } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { edgesOf } from './clockedProcess';
 import type { LookAheadSummary } from './lookAheadText';
@@ -45,13 +49,33 @@ function familyOf(unit: Unit, library: Library): Unit[] {
 const mayHoldState = (unit: Unit, library: Library): boolean =>
   familyOf(unit, library).some((each) => findAll(each, 'process').some(edgesOf));
 
-/** The files with the macros spelled out that are in the way of unfolding. The copies are made from these. */
-export function withoutMacros(top: Unit, library: Library): { file: string; newText: string }[] {
-  const units = familyOf(top, library).filter(
-    (unit) => textOf(unit.span).includes('`') && (unit === top || mayHoldState(unit, library)),
+/** Declares before its process each register that is local to one, since the next sample has to name it. */
+function liftedRegisters(text: ModuleText): TextEdit[] {
+  const local = text
+    .all('declaration')
+    .filter((each) => each.role === 'signal' && text.isEditable(each.span) && text.processOf(each));
+  if (local.length === 0) return [];
+  const variables = new Variables(text);
+  const names = groupBy(
+    text.all('declaration').flatMap(({ declarators }) => declarators),
+    ({ name }) => name,
   );
+  return local.flatMap((declaration) => {
+    const process = text.processOf(declaration);
+    const own = declaration.declarators.flatMap(({ name }) => variables.lookUp(name, declaration) ?? []);
+    const isAlone = own.every(({ name }) => names.get(name)?.length === 1);
+    if (!process || !edgesOf(process) || !isAlone || !own.some((each) => mayCarryOver(each, variables))) return [];
+    const lifted = insertedAbove(process, [textOf(declaration.span).replace(/^static\s+/, '')], text);
+    return [lifted, ...editLines([{ ...unchanged(declaration.span), removed: true }], text)];
+  });
+}
+
+/** The files with their macros spelled out and local registers lifted, as far as needed. The copies are made from these. */
+export function madePlain(top: Unit, library: Library): { file: string; newText: string }[] {
+  const units = familyOf(top, library).filter((unit) => unit === top || mayHoldState(unit, library));
   return [...groupBy(units, ({ span }) => span.file)].flatMap(([file, own]) => {
-    const edits = own.flatMap((unit) => macroExpansions(new ModuleText(unit)));
+    const texts = own.map((unit) => new ModuleText(unit));
+    const edits = texts.flatMap((text) => [...macroExpansions(text), ...liftedRegisters(text)]);
     return edits.length > 0 ? { file: file.path, newText: applyEdits(file.text, edits) } : [];
   });
 }

@@ -4,8 +4,8 @@ import { Widths } from '../../rewrite/widths';
 import { textOf } from '../../support/source';
 import type { Item } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
-import type { Declared } from '../writing/declared';
-import { indented, linesOf, spelled } from '../writing/layout';
+import { spelled, type Variable } from '../stages/variables';
+import { indented, linesOf } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { resolveConditionals } from './conditionals';
 import type { Range } from './copy';
@@ -47,9 +47,9 @@ function commonItemsOf({ text, declarations }: Unfolding): Set<Item> {
     for (const item of common)
       if (
         findAll(item, 'name').some((name) => {
-          const declared = declarations.behind(name);
+          const declared = declarations.of(name);
           return declared
-            ? declared.owner === text.unit && (declared.declaration.direction ?? perSample.has(name.name))
+            ? declared.scope === text.unit && (declared.declaration.direction ?? perSample.has(name.name))
             : perSample.has(name.name);
         })
       )
@@ -101,7 +101,7 @@ function portLines(
   const { declarations, copy, index, text } = unfolding;
   const [opening, closing]: string[][] = [[], []];
   for (const { name, direction, declaration, width } of ports) {
-    const declared = declarations.find(name);
+    const declared = declarations.lookUp(name);
     const [local, slice] = [unfolding.locals.get(name), sliceOf(name, index, width)];
     if (!declared || local === slice) continue;
     if (direction === 'input' && declaration.type.kind === 'builtinType')
@@ -148,9 +148,9 @@ export function writeUnfoldedModule(plan: Plan, looksAhead: boolean): UnfoldedMo
 
   const loop = looksAhead ? loopToLookAhead(plan) : undefined;
   const ahead = loop && new LookAheadText(unfolding, loop);
-  const supplied = new Map<Declared, string>();
+  const supplied = new Map<Variable, string>();
   for (const [{ name, type }, all] of ahead?.supplies ?? []) {
-    const declared = declarations.find(name);
+    const declared = declarations.lookUp(name);
     if (!declared) continue;
     const head =
       declared.declaration.type.kind === 'builtinType' && declared.declaration.type.packed.length > 0

@@ -4,8 +4,8 @@ import type { ModuleText } from '../../rewrite/moduleText';
 import { entryOf } from '../../support/collections';
 import type { GenerateBlock, Item, Unit } from '../../syntax/ast';
 import type { SyntaxNode } from '../../syntax/walk';
-import { Declarations, type Declared } from '../writing/declared';
-import { FreshNames } from '../writing/freshNames';
+import { Variables, type Variable } from '../stages/variables';
+import { freshNamesIn, type FreshNames } from '../writing/freshNames';
 import { indented } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { Copy } from './copy';
@@ -28,7 +28,7 @@ export class Unfolding {
   readonly text: ModuleText;
   readonly copy: Copy;
   readonly names: FreshNames;
-  readonly declarations: Declarations;
+  readonly declarations: Variables;
   readonly step: string;
   /** The generate loop's variable, and its label. */
   readonly index: string;
@@ -46,8 +46,8 @@ export class Unfolding {
   constructor(readonly plan: Plan) {
     this.text = plan.text;
     this.copy = new Copy(plan.text);
-    this.names = new FreshNames(plan.text, plan.elaboration.context.scope);
-    this.declarations = new Declarations(plan.text);
+    this.names = freshNamesIn(plan.elaboration);
+    this.declarations = new Variables(plan.text);
     this.step = plan.text.indentStep();
     this.index = this.names.take('i', 'n', 's', 'slot');
     this.loop = this.names.take('sample', 'each_sample');
@@ -61,20 +61,20 @@ export class Unfolding {
   }
 
   /** What the loop's body calls something that the original declares. */
-  nameOf({ name, owner }: Declared): string {
-    return (owner === this.text.unit && this.locals.get(name)) || name;
+  nameOf({ name, scope }: Variable): string {
+    return (scope === this.text.unit && this.locals.get(name)) || name;
   }
 
   /** One for each copy that the present parameters make of it. */
-  signalsOf({ declarator }: Declared): Signal[] {
+  signalsOf({ declarator }: Variable): Signal[] {
     return this.plan.elaboration.bindings.signals.filter(({ declarations }) =>
       declarations.some((each) => each.declarator === declarator),
     );
   }
 
-  /** `sample[i-1].lane[k].`: the way to the names that `owner` declares, in one sample. */
-  pathTo(owner: SyntaxNode, sample: string | number): string {
-    const blocks = [owner, ...this.text.ancestorsOf(owner)].filter((node) => node.kind === 'generateBlock');
+  /** `sample[i-1].lane[k].`: the way to the names that `scope` declares, in one sample. */
+  pathTo(scope: SyntaxNode, sample: string | number): string {
+    const blocks = [scope, ...this.text.ancestorsOf(scope)].filter((node) => node.kind === 'generateBlock');
     return `${this.loop}[${sample}].${blocks
       .reverse()
       .map((block) => this.stepInto(block))
@@ -98,7 +98,7 @@ export class Unfolding {
     if (block.bare && parent?.kind !== 'generateFor' && /^generate(If|Case)$/.test(block.items[0]?.kind)) return '';
     if (parent?.kind !== 'generateFor') return `${this.labelOf(block)}.`;
     const variable =
-      parent.declarations.at(0)?.declarators[0].name ?? this.declarations.behind(parent.start[0].target)?.name;
+      parent.declarations.at(0)?.declarators[0].name ?? this.declarations.of(parent.start[0].target)?.name;
     return `${this.labelOf(block)}[${variable}].`;
   }
 

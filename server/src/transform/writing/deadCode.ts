@@ -6,7 +6,7 @@ import { textOf, type Span, type TextEdit } from '../../support/source';
 import type { Expression, Instantiation, Item, Statement } from '../../syntax/ast';
 import { Word } from '../../syntax/tokens';
 import { rootOf, targetsOf } from '../../syntax/walk';
-import { directionOf, portDeclarationsOf } from './declared';
+import { directionOf, portDeclarationsOf } from './portDeclarations';
 import { startOfHeading } from './layout';
 
 type Code = Item | Statement;

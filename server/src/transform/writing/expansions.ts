@@ -2,8 +2,8 @@ import type { ModuleText } from '../../rewrite/moduleText';
 import { textOf, type TextEdit } from '../../support/source';
 import type { Expression, Item, Statement } from '../../syntax/ast';
 import { findAll, walk, withoutParentheses, type SyntaxNode } from '../../syntax/walk';
-import { Declarations } from './declared';
-import { chained, governed, indented, spelled } from './layout';
+import { spelled, Variables } from '../stages/variables';
+import { chained, governed, indented } from './layout';
 import { Unwritable } from './unwritable';
 
 const beyond = ({ span }: SyntaxNode): Unwritable =>
@@ -109,10 +109,10 @@ function itemLines(item: Item, step: string): string[] {
  * edited like any other. Macros that stand for constants stay.
  */
 export function macroExpansions(text: ModuleText): TextEdit[] {
-  const declarations = new Declarations(text);
+  const declarations = new Variables(text);
   const hidesSignal = (expression: Expression): boolean =>
     findAll(expression, 'name').some(
-      (name) => name.span.origin !== 'typed' && declarations.behind(name)?.declaration.role === 'signal',
+      (name) => name.span.origin !== 'typed' && declarations.of(name)?.declaration.role === 'signal',
     );
   const edits: TextEdit[] = [];
   const put = ({ start, end }: SyntaxNode['span'], lines: string[]): false => {

@@ -1,35 +1,12 @@
-import type { Scope } from '../../elaborate/scope';
-import type { ModuleText } from '../../rewrite/moduleText';
-import { keywordsOf } from '../../syntax/tokens';
+import type { Elaboration } from '../../elaborate/elaborate';
+import { textOf } from '../../support/source';
+import { FreshNames } from '../stages/variables';
 
-/** Names that collide with nothing in a module, nor with each other. */
-export class FreshNames {
-  private readonly taken = new Set<string>();
+export type { FreshNames };
 
-  constructor(
-    private readonly text: ModuleText,
-    private readonly scope: Scope,
-  ) {}
-
-  /** The first of `wishes` that is free; otherwise the first with a number. */
-  take(...wishes: string[]): string {
-    const plain = wishes.map((wish) => wish.replace(/[^\w$]+/g, '_').replace(/^(?=[\d$])/, '_'));
-    let name = plain.find((wish) => this.isFree(wish));
-    for (let count = 2; name === undefined; count++)
-      if (this.isFree(`${plain[0]}_${count}`)) name = `${plain[0]}_${count}`;
-    this.taken.add(name);
-    return name;
-  }
-
-  private isFree(name: string): boolean {
-    return !(
-      this.taken.has(name) ||
-      this.text.words.has(name) ||
-      this.scope.ownerOf(name) ||
-      keywordsOf.systemverilog.has(name)
-    );
-  }
-}
+/** Names that collide with nothing that a module declares, includes or imports. */
+export const freshNamesIn = ({ unit, context }: Elaboration): FreshNames =>
+  new FreshNames(textOf(unit.span), (name) => context.scope.ownerOf(name) !== undefined);
 
 /** `count` for `count_reg`, `count_q` or `r_count`. */
 export const stemOf = (name: string): string =>

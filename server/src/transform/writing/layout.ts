@@ -9,9 +9,6 @@ export const linesOf = (text: string): string[] => text.split(/\r\n?|\n/);
 export const indented = (lines: string[], indent: string): string[] =>
   lines.flatMap(linesOf).map((line) => (line.trim() === '' ? '' : indent + line));
 
-/** A name as source text, escaped if it has to be. */
-export const spelled = (name: string): string => (/^[a-zA-Z_][\w$]*$/.test(name) ? name : `\\${name} `);
-
 export const rangeOf = (width: number): string => (width === 1 ? '' : `[${width - 1}:0] `);
 
 export function literalOf(value: bigint, width: number): string {

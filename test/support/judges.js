@@ -37,8 +37,8 @@ export function refutedByYosys({ file, top, before, after, parameters = {} }) {
     const built = run('yosys', '-q', '-p', script.join('; '));
     if (!built.ok) return `Yosys cannot read it: ${built.output}`;
     const { output } = run('yosys-abc', '-c', 'read miter.aig; strash; sim -F 500 -W 2; scorr; bmc3 -F 12 -C 2000');
-    if (!/did not assert|was asserted|combinational/.test(output)) return `ABC did not run: ${output}`;
-    return /was asserted/.test(output) ? 'the outputs differ' : undefined;
+    if (!/did not assert|was asserted|asserted output|combinational/.test(output)) return `ABC did not run: ${output}`;
+    return /was asserted|asserted output/.test(output) ? 'the outputs differ' : undefined;
   });
 }
 

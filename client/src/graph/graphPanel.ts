@@ -1,7 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 import type { FromWebview, GraphAnswer, GraphQuery, GraphSubject, ToWebview } from '../../../server/src/protocol/graph';
+import type { Place } from '../../../server/src/protocol/places';
 import type { GraphHost } from './graphHost';
+
+/** A held arrow key selects items faster than the editor reports its cursor. */
+const MAX_ECHOES = 8;
 
 /** The one graph view. It shows one module at a time, and only passes messages between the page and the host. */
 export class GraphPanel implements vscode.WebviewPanelSerializer, vscode.Disposable {
@@ -9,6 +13,8 @@ export class GraphPanel implements vscode.WebviewPanelSerializer, vscode.Disposa
   static readonly viewType = 'hdlRetime.graph';
 
   private open: { panel: vscode.WebviewPanel; subject: GraphSubject } | undefined;
+  /** The latest places that the graph has put the cursor at. */
+  private revealed: Place[] = [];
   private readonly subscriptions: vscode.Disposable[];
   /** The page's script and style sheet are in here. */
   private readonly assets: vscode.Uri;
@@ -21,8 +27,9 @@ export class GraphPanel implements vscode.WebviewPanelSerializer, vscode.Disposa
     this.subscriptions = [
       host.onDidAnalyse(() => this.post({ kind: 'analysed' })),
       host.onDidMoveCursor(({ file, position: { line, character } }) => {
-        // A cursor that moves while the graph has the keyboard was moved by the graph.
-        if (!this.open?.panel.active) this.post({ kind: 'cursor', file, position: { line, character } });
+        // The panel still counts as active at the first click in the text, so that alone does not tell who moved it.
+        const isEcho = this.open?.panel.active && this.revealed.some((place) => isEndOf(place, file, line, character));
+        if (!isEcho) this.post({ kind: 'cursor', file, position: { line, character } });
       }),
     ];
   }
@@ -74,6 +81,7 @@ export class GraphPanel implements vscode.WebviewPanelSerializer, vscode.Disposa
       case 'query':
         return this.post({ kind: 'answer', id: message.id, answer: await this.answer(subject, message.query) });
       case 'reveal':
+        this.revealed = [message.place, ...this.revealed].slice(0, MAX_ECHOES);
         return this.host.reveal(message.place, message.focus);
       case 'preview':
         return this.host.preview(subject, message.request);
@@ -99,6 +107,10 @@ export class GraphPanel implements vscode.WebviewPanelSerializer, vscode.Disposa
 }
 
 const titleOf = ({ module }: GraphSubject): string => `Graph: ${module}`;
+
+const isEndOf = (place: Place, file: string, line: number, character: number): boolean =>
+  place.file === file &&
+  [place.range.start, place.range.end].some((end) => end.line === line && end.character === character);
 
 const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 

@@ -32,15 +32,24 @@ const options = { cwd, runs: flags.runs };
 const wants = (part) => flags.only.split(',').includes(part);
 
 function row(name, what, ours, peerName = '', peer = undefined) {
-  const figures = ({ ms, megabytes } = {}) => [ms === undefined ? '' : `${ms.toFixed()} ms`, megabytes ? `${megabytes.toFixed()} MB` : ''].map((text) => text.padStart(9)).join('');
+  const figures = ({ ms, megabytes } = {}) =>
+    [ms === undefined ? '' : `${ms.toFixed()} ms`, megabytes ? `${megabytes.toFixed()} MB` : '']
+      .map((text) => text.padStart(9))
+      .join('');
   const ratio = peer ? (ours.ms / peer.ms).toPrecision(2) : '';
-  console.log(`${name.padEnd(20)}${what.padEnd(22)}${figures(ours)}  ${peerName.padEnd(22)}${figures(peer)}${ratio.padStart(8)}`.trimEnd());
+  console.log(
+    `${name.padEnd(20)}${what.padEnd(22)}${figures(ours)}  ${peerName.padEnd(22)}${figures(peer)}${ratio.padStart(8)}`.trimEnd(),
+  );
 }
 
 async function ours(args) {
   const run = await timed(process.execPath, [CLI, ...args, '--json'], { ...options, statuses: [0, 1] });
   const reports = run.outputs.map((output) => JSON.parse(output));
-  return { ...run, report: reports[0], stage: (name) => ({ ms: median(reports.map(({ milliseconds }) => milliseconds[name])) }) };
+  return {
+    ...run,
+    report: reports[0],
+    stage: (name) => ({ ms: median(reports.map(({ milliseconds }) => milliseconds[name])) }),
+  };
 }
 
 async function measure(label, args, given, { isNetlist, hasPeer = true }) {
@@ -49,7 +58,8 @@ async function measure(label, args, given, { isNetlist, hasPeer = true }) {
   const named = modules.map(({ file }) => path.resolve(cwd, file));
   const design = { ...given, top: modules[0].name, files: [...new Set([...given.files, ...named])] };
   const name = label ?? design.top;
-  const yosys = hasPeer && (wants('report') || wants('typing')) ? ['yosys synth_ice40', await synthesise(design, options)] : [];
+  const yosys =
+    hasPeer && (wants('report') || wants('typing')) ? ['yosys synth_ice40', await synthesise(design, options)] : [];
   if (wants('report')) {
     row(name, 'cold report', cold, ...yosys);
     row(name, 'reading', cold.stage('read'), 'verilator --lint-only', await lint(design, options));
@@ -64,23 +74,45 @@ async function measure(label, args, given, { isNetlist, hasPeer = true }) {
   if (wants('fix') && !label) row(name, 'Retime here, checked', await retimeHere(named[0], flags.runs));
   if (wants('solver') && isNetlist) {
     const unit = await ours(['report', '--target', 'unit', ...args]);
-    row(name, 'least period', unit.stage('solve'), 'abc retime -M 4', await retimeInAbc(design, flags.netlist && path.resolve(flags.netlist), options));
+    row(
+      name,
+      'least period',
+      unit.stage('solve'),
+      'abc retime -M 4',
+      await retimeInAbc(design, flags.netlist && path.resolve(flags.netlist), options),
+    );
     row(name, 'fewest registers', await ours(['retime', '--target', 'unit', '--minimize', 'registers', ...args]));
   }
 }
 
-console.log(`${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.version}; medians of ${flags.runs}; the ratio is ours to the peer's`);
+console.log(
+  `${os.cpus().length} × ${os.cpus()[0].model}, Node ${process.version}; medians of ${flags.runs}; the ratio is ours to the peer's`,
+);
 try {
-  const [files, includes, lists] = [program.args, flags.I, flags.f].map((each) => each.map((file) => path.resolve(file)));
+  const [files, includes, lists] = [program.args, flags.I, flags.f].map((each) =>
+    each.map((file) => path.resolve(file)),
+  );
   const given = { files, includes, defines: flags.D, parameters: flags.P };
-  const args = Object.entries({ '--top': flags.top ? [flags.top] : [], '-I': includes, '-D': flags.D, '-P': flags.P, '-f': lists }).flatMap(([flag, values]) => values.flatMap((value) => [flag, value]));
-  if (files.length + lists.length > 0) await measure(undefined, [...args, ...files], given, { isNetlist: flags.netlist !== undefined });
+  const args = Object.entries({
+    '--top': flags.top ? [flags.top] : [],
+    '-I': includes,
+    '-D': flags.D,
+    '-P': flags.P,
+    '-f': lists,
+  }).flatMap(([flag, values]) => values.flatMap((value) => [flag, value]));
+  if (files.length + lists.length > 0)
+    await measure(undefined, [...args, ...files], given, { isNetlist: flags.netlist !== undefined });
   else
     for (const [shape, textOf] of Object.entries(SHAPES))
       for (const size of flags.sizes.split(',').map(Number)) {
         const file = path.join(fs.mkdtempSync(path.join(cwd, shape)), 'top.v');
         fs.writeFileSync(file, textOf(size));
-        await measure(`${shape} ${size}`, ['--top', 'top', file], { ...given, files: [file] }, { isNetlist: shape === 'netlist', hasPeer: size <= MAX_SYNTHESISED });
+        await measure(
+          `${shape} ${size}`,
+          ['--top', 'top', file],
+          { ...given, files: [file] },
+          { isNetlist: shape === 'netlist', hasPeer: size <= MAX_SYNTHESISED },
+        );
       }
 } finally {
   fs.rmSync(cwd, { recursive: true });

@@ -1,8 +1,7 @@
 // Designs that grow in one direction each. `operators` is about how many a design has.
 const upTo = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join('\n');
 
-const moduleOf = (body) =>
-  `module top (input clk, input [7:0] x, k, output [7:0] y);\n${body}\nendmodule\n`;
+const moduleOf = (body) => `module top (input clk, input [7:0] x, k, output [7:0] y);\n${body}\nendmodule\n`;
 
 /** Four operators between two registers. */
 const stage = (name, from) =>
@@ -12,9 +11,13 @@ const stage = (name, from) =>
 function gathered(names) {
   const lines = [];
   for (let level = 0; names.length > 1; level++) {
-    const groups = Array.from({ length: Math.ceil(names.length / 4) }, (_, index) => names.slice(4 * index, 4 * index + 4));
+    const groups = Array.from({ length: Math.ceil(names.length / 4) }, (_, index) =>
+      names.slice(4 * index, 4 * index + 4),
+    );
     names = groups.map((_, index) => `g${level}_${index}`);
-    groups.forEach((group, index) => lines.push(`  reg [7:0] ${names[index]};\n  always @(posedge clk) ${names[index]} <= ${group.join(' ^ ')};`));
+    groups.forEach((group, index) =>
+      lines.push(`  reg [7:0] ${names[index]};\n  always @(posedge clk) ${names[index]} <= ${group.join(' ^ ')};`),
+    );
   }
   return [...lines, `  assign y = ${names[0]};`].join('\n');
 }
@@ -22,7 +25,9 @@ function gathered(names) {
 export const SHAPES = {
   deep(operators) {
     const count = operators / 4;
-    return moduleOf(`${upTo(count, (index) => stage(`s${index}`, index === 0 ? 'x' : `s${index - 1}`))}\n  assign y = s${count - 1};`);
+    return moduleOf(
+      `${upTo(count, (index) => stage(`s${index}`, index === 0 ? 'x' : `s${index - 1}`))}\n  assign y = s${count - 1};`,
+    );
   },
 
   wide(operators) {
@@ -33,7 +38,8 @@ export const SHAPES = {
   instances(operators) {
     const count = operators / 4;
     const cell = `module slice (input clk, input [7:0] d, x, k, output [7:0] q);\n${stage('r', 'd')}\n  assign q = r;\nendmodule\n`;
-    const instance = (index) => `  wire [7:0] s${index};\n  slice u${index} (clk, ${index === 0 ? 'x' : `s${index - 1}`}, x, k, s${index});`;
+    const instance = (index) =>
+      `  wire [7:0] s${index};\n  slice u${index} (clk, ${index === 0 ? 'x' : `s${index - 1}`}, x, k, s${index});`;
     return cell + moduleOf(`${upTo(count, instance)}\n  assign y = s${count - 1};`);
   },
 

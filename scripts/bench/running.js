@@ -22,7 +22,8 @@ async function runOnce(program, args, { cwd, statuses = [0] }) {
   child.stderr.on('data', (data) => (result.errors += data));
   const watch = setInterval(() => (result.megabytes = megabytesOf(child.pid, 'VmHWM') || result.megabytes), 10);
   const [status] = await once(child, 'close').finally(() => clearInterval(watch));
-  if (!statuses.includes(status)) throw new Error(`${program} ended with ${status}: ${result.errors || result.output}`.slice(0, 2000));
+  if (!statuses.includes(status))
+    throw new Error(`${program} ended with ${status}: ${result.errors || result.output}`.slice(0, 2000));
   return { ...result, ms: performance.now() - start };
 }
 

@@ -19,7 +19,10 @@ function editsOf(text, top) {
   const found = /^([^/\n]*<?=[^/\n]*?[\w\])] ?)[+^](?= ?[\w({])/m.exec(text.slice(start));
   if (!found) return undefined;
   const at = start + found.index + found[1].length;
-  return { before: found[1], textAt: (count) => `${text.slice(0, at)}${count % 2 ? '+' : '-'} /* ${count} */${text.slice(at + 1)}` };
+  return {
+    before: found[1],
+    textAt: (count) => `${text.slice(0, at)}${count % 2 ? '+' : '-'} /* ${count} */${text.slice(at + 1)}`,
+  };
 }
 
 /** `file` holds the top module. Undefined where that has no operator to change. */
@@ -70,10 +73,14 @@ export async function retimeHere(file, runs) {
   for (let run = 0; run < WARM_UP_EDITS + runs; run++) {
     document.setText(`${text}// ${run}\n`);
     const { range } = (await document.diagnostics()).find(({ code }) => code === 'slow-path');
-    times.push(await msOf(async () => {
-      const action = (await document.actions(range, { only: ['quickfix'], triggerKind: 1 })).find(({ title }) => title.startsWith('Retime here'));
-      if (action && !action.edit && !action.disabled) await client.request('codeAction/resolve', action);
-    }));
+    times.push(
+      await msOf(async () => {
+        const action = (await document.actions(range, { only: ['quickfix'], triggerKind: 1 })).find(({ title }) =>
+          title.startsWith('Retime here'),
+        );
+        if (action && !action.edit && !action.disabled) await client.request('codeAction/resolve', action);
+      }),
+    );
   }
   await client.stop();
   return { ms: median(times.slice(WARM_UP_EDITS)) };

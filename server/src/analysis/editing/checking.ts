@@ -1,6 +1,6 @@
 import type { Elaboration } from '../../elaborate/elaborate';
 import { neighboursOf, parametersOf } from '../../elaborate/parameters';
-import { groupBy } from '../../support/collections';
+import { groupBy, sumOf } from '../../support/collections';
 import { severityOf, type Diagnostic } from '../../support/diagnostics';
 import { lineOf, textOf } from '../../support/source';
 import type { Unit } from '../../syntax/ast';
@@ -11,8 +11,9 @@ import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeParameters, keyOf, NO_PARAMETERS, type Parameters } from '../parameters';
 import type { Draft } from './draft';
 
-/** Circuit nodes that may be spent on parameter values which nobody uses yet. */
-const VARIATION_BUDGET = 40_000;
+/** Bits of circuit that may be spent on changing one parameter at a time: more where all cannot change together. */
+const VARIATION_BITS = { besideTogether: 4000, alone: 400_000 };
+const TURNS = [0, 1, 2];
 const MAX_TOGGLED_MACROS = 8;
 
 /** Undefined when `after` is proved to stand in the right relation to `before`; otherwise where the proof stopped. */
@@ -83,19 +84,33 @@ function hasNegativeBound({ bindings }: Elaboration): boolean {
   });
 }
 
-/** The module at its defaults, and with each parameter in turn a little off, as far as the budget goes. */
+/** The module at its defaults, with all of its parameters a little off at once, and with each in turn. */
 function variationsOf(base: ModuleAnalysis): ModuleAnalysis[] {
-  const neighbours = [...parametersOf(base.elaboration())].map(([name, value]) =>
-    neighboursOf(value).map((other): Parameters => new Map([...base.parameters, [name, other]])),
+  const neighbours = [...parametersOf(base.elaboration())]
+    .map(([name, value]) => neighboursOf(value).map((other) => [name, other] as const))
+    .filter((values) => values.length > 0);
+  const usable = (sets: Parameters[]): ModuleAnalysis[] =>
+    sets
+      .filter((parameters) => keyOf(parameters) !== keyOf(base.parameters))
+      .map((parameters) => base.design.module(base.unit, parameters))
+      .filter((module) => module.faults().length === 0)
+      .filter((module) => hasNegativeBound(base.elaboration()) || !hasNegativeBound(module.elaboration()));
+  // Neighbours in the list go different ways, so that two which are equal now do not stay so.
+  const together = usable(
+    TURNS.map(
+      (turn) =>
+        new Map([...base.parameters, ...neighbours.map((values, place) => values[(turn + place) % values.length])]),
+    ),
   );
   // Every parameter gets its first turn before any gets its second.
-  const turns = [0, 1, 2].flatMap((turn) => neighbours.flatMap((sets) => sets.slice(turn, turn + 1)));
-  const affordable = Math.max(3, Math.floor(VARIATION_BUDGET / base.circuit.nodes.length));
-  return [NO_PARAMETERS, ...turns]
-    .filter((parameters) => keyOf(parameters) !== keyOf(base.parameters))
-    .slice(0, affordable)
-    .map((parameters) => base.design.module(base.unit, parameters))
-    .filter((module) => hasNegativeBound(base.elaboration()) || !hasNegativeBound(module.elaboration()));
+  const singles = TURNS.flatMap((turn) => neighbours.flatMap((values) => values.slice(turn, turn + 1)));
+  const budget = together.length < TURNS.length ? VARIATION_BITS.alone : VARIATION_BITS.besideTogether;
+  const affordable = Math.max(
+    TURNS.length - together.length,
+    Math.floor(budget / sumOf(base.circuit.nodes, ({ width }) => width)),
+  );
+  const alone = singles.slice(0, affordable).map((entry) => new Map([...base.parameters, entry]));
+  return [...new Set([...together, ...usable([NO_PARAMETERS, ...alone])])];
 }
 
 /** The defines with each macro that the module tests turned the other way. */

@@ -14,6 +14,16 @@ function isInstalled(name) {
 
 if (!Object.keys(readJson('package.json').devDependencies).every(isInstalled)) {
   // npm passes its own path to the scripts that it runs.
-  const args = [process.env.npm_execpath, 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'];
+  const args = [
+    process.env.npm_execpath,
+    'ci',
+    '--global=false',
+    '--prefix',
+    root,
+    '--include=dev',
+    '--ignore-scripts',
+    '--no-audit',
+    '--no-fund',
+  ];
   process.exitCode = spawnSync(process.execPath, args, { cwd: root, stdio: 'inherit' }).status ?? 1;
 }

@@ -38,6 +38,13 @@ describe('periods', () => {
     });
   });
 
+  test('are said to be missing where a file that the user named sets none', () => {
+    const { diagnostics } = opened({ 'slow.v': SLOW, 't.sdc': '' }, { ...UNIT, constraintFiles: ['t.sdc'] }).report();
+    expect(diagnostics).toMatchObject([
+      { code: 'constraint', file: 't.sdc', message: expect.stringContaining('no period') },
+    ]);
+  });
+
   test('can be overridden by the name of the clock or of its port', () => {
     for (const byClock of [{ sys: 4 }, { clk: 4 }])
       expect(requiredIn({ 'slow.v': SLOW, 't.sdc': CLOCK }, { ...UNIT, periods: { byClock } })).toEqual({ clk: 4 });

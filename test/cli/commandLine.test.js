@@ -108,6 +108,19 @@ describe('report', () => {
     expect(results[1].codeFlows[0].threadFlows[0].locations.length).toBeGreaterThan(3);
   });
 
+  test('still prints its JSON or SARIF where no module can be read', () => {
+    const folder = folderWith({ 'bad.f': '\nlost.v' });
+    const { status, stdout } = run('report --json -f bad.f', folder);
+    expect(status).toBe(2);
+    expect(JSON.parse(stdout)).toMatchObject({
+      modules: [],
+      diagnostics: [{ severity: 'error', file: 'bad.f', line: 2 }],
+    });
+    expect(JSON.parse(run('report --format sarif -f bad.f', folder).stdout).runs[0].results).toMatchObject([
+      { level: 'error' },
+    ]);
+  });
+
   test("users' text cannot steer the terminal", () => {
     const folder = folderWith({ 'm.v': `\`include "\x1b[2J.vh"\n${SLOW}` });
     const { stdout } = run('report --target unit m.v', folder);
@@ -180,6 +193,7 @@ test.each([
   ['report lost.v', 'Cannot read lost.v: there is no such file.'],
   ['report empty.v', 'empty.v is empty.'],
   ['report .', 'is a folder'],
+  ['report -f empty.v', 'empty.v names no source file.'],
   ['report -f bad.f', "bad.f:1: Cannot find 'lost.v'."],
   ['retime slow.v bad.sdc', "bad.sdc:1:1: error: 'create_clock' needs a -period."],
   ['pipeline slow.v', 'Give --stages, or a --period to meet.'],

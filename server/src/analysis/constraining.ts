@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { consumersOf, isSource, isWiring, type Circuit, type Node } from '../circuit/circuit';
 import type { Pins } from '../moves/pins';
-import type { Query } from '../project/constraints/sheet';
+import type { Query, Sheet } from '../project/constraints/sheet';
 import { entryOf } from '../support/collections';
 import type { Diagnostic } from '../support/diagnostics';
 import { lineOf } from '../support/source';
@@ -99,6 +99,15 @@ export function demandsOn(module: ModuleAnalysis): Demands {
   };
 }
 
+/** A file that the user named, and that leaves every clock free, would let any design pass a gate. */
+function idleConstraintsOf(module: ModuleAnalysis, sheet: Sheet): Diagnostic[] {
+  const { options, files } = module.design.sources;
+  const file = options.constraintFiles?.length ? files.read(options.constraintFiles[0]) : undefined;
+  if (!file || sheet.faults.length > 0 || module.timing().clocks.some((clock) => module.requiredPs(clock))) return [];
+  const message = `The constraints set no period for the clocks of '${module.name}', so none can be missed.`;
+  return [{ code: 'constraint', span: { file, start: 0, end: 0, origin: 'typed' }, message }];
+}
+
 /** The clocks and exceptions that name nothing, where `module` is the top that they were written for. */
 export function unmatchedConstraintsOf(module: ModuleAnalysis): Diagnostic[] {
   const { sheet, top } = placementsOf(module.unit, module.design).chosen;
@@ -119,14 +128,15 @@ export function unmatchedConstraintsOf(module: ModuleAnalysis): Diagnostic[] {
     ) &&
     objects.find([query]).size === 0;
   const clocks = module.timing().clocks.flatMap(({ domain }) => module.demands().namesOf(domain));
-  return [
+  const unmatched = [
     ...sheet.clocks.flatMap(({ name, targets, span }) => (clocks.includes(name) ? [] : [{ objects: targets, span }])),
     ...sheet.portDelays.flatMap(({ ports }) => ports.map((query) => ({ objects: [query], span: query.span }))),
     ...sheet.holds,
-  ].flatMap(({ objects: queries, span }) => {
+  ].flatMap(({ objects: queries, span }): Diagnostic[] => {
     const lost = queries.filter(isLost).flatMap(({ patterns }) => patterns.map(quoted));
     return lost.length > 0
       ? [{ code: 'constraint', span, message: `Nothing in '${module.name}' matches ${listed(lost)}.` }]
       : [];
   });
+  return [...unmatched, ...idleConstraintsOf(module, sheet)];
 }

@@ -98,10 +98,20 @@ function settingsFrom(files: string[], flags: DesignFlags): Settings {
   });
 }
 
+/** Input whose faults have places, and which leaves no module to work on. */
+export class FaultyInput extends InputError {
+  constructor(
+    message: string,
+    readonly diagnostics: Diagnostic[],
+  ) {
+    super(message);
+  }
+}
+
 function failOn(diagnostics: Diagnostic[], nameOf: FileNamer): void {
   const lines = diagnostics.map(({ span, message }) => `${nameOf(span.file.path)}:${lineOf(span)}: ${message}`);
   const more = lines.length > MAX_FAULTS_SHOWN ? [`… and ${lines.length - MAX_FAULTS_SHOWN} more.`] : [];
-  if (lines.length > 0) throw new InputError([...lines.slice(0, MAX_FAULTS_SHOWN), ...more].join('\n'));
+  if (lines.length > 0) throw new FaultyInput([...lines.slice(0, MAX_FAULTS_SHOWN), ...more].join('\n'), diagnostics);
 }
 
 /** The project file for some files: one among them, or else the nearest above the first, or above the working folder. */
@@ -129,6 +139,8 @@ export function openDesign(fileArguments: string[], flags: DesignFlags): Design 
   const index = new WorkspaceIndex();
   const { options, diagnostics } = openProject(request, { index, files: disk });
   failOn(diagnostics, namerFor(all));
+  const [list] = request.settings.fileLists ?? [];
+  if (options.files.length === 0 && list) throw new InputError(`${namerFor(all)(list)} names no source file.`);
   if (options.files.length === 0)
     throw new InputError(`Name a Verilog file or a list (-f), or set "files" in a ${PROJECT_FILE_NAME}.`);
   for (const file of [...options.files, ...(options.constraintFiles ?? [])]) disk.require(file);

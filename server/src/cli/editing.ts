@@ -32,7 +32,13 @@ function moveLines(moves: Move[]): string[] {
   const groups = groupBy(moves, ({ from, lag }) => JSON.stringify([from, lag > 0]));
   return [...groups.values()].flatMap((group) => {
     const [{ from, lag }] = group;
-    const across = listed([...new Set(group.map((move) => `\`${move.across}\``))], 5);
+    const operators = [...new Set(group.map((move) => move.across))];
+    // A whole expression stands for its parts.
+    const wholes = operators.filter((part) => !operators.some((whole) => whole !== part && whole.includes(part)));
+    const across = listed(
+      wholes.map((whole) => `\`${whole}\``),
+      5,
+    );
     const subject = from.length === 0 ? 'Registers move' : `${listed(from, 6)} ${from.length === 1 ? 'moves' : 'move'}`;
     return wrapped(`${subject} ${lag > 0 ? 'backward' : 'forward'} across ${across}.`, '  ');
   });

@@ -1,7 +1,17 @@
 import { Option, type Command } from 'commander';
 import { failedClocksOf } from '../analysis/findings';
-import { reportDesign, type DesignReport, type FileNamer } from '../analysis/report';
-import { checkClockNames, FILES_HELP, namerFor, openTop, withDesignFlags, type DesignFlags } from './designOptions';
+import { reportDesign, reportDiagnostic, type DesignReport, type FileNamer } from '../analysis/report';
+import { DEFAULT_OPTIONS } from '../project/options';
+import type { Report } from '../protocol/report';
+import {
+  checkClockNames,
+  FaultyInput,
+  FILES_HELP,
+  namerFor,
+  openTop,
+  withDesignFlags,
+  type DesignFlags,
+} from './designOptions';
 import { htmlReport } from './htmlReport';
 import { reportLines } from './reportText';
 import { sarifOf } from './sarif';
@@ -35,6 +45,19 @@ function run(files: string[], flags: ReportFlags): number {
   return failedClocksOf(top).length > 0 ? EXIT.failed : EXIT.done;
 }
 
+/** A script or a review still gets its document, with the faults and no module. */
+function printFaults({ diagnostics }: FaultyInput, files: string[], flags: ReportFlags): void {
+  const report: Report = {
+    target: flags.target ?? DEFAULT_OPTIONS.target,
+    constraints: [],
+    modules: [],
+    diagnostics: diagnostics.map((each) => reportDiagnostic(each, namerFor(files))),
+    milliseconds: { read: 0, timing: 0, solve: 0 },
+  };
+  if (flags.json || flags.format === 'json') printJson(report);
+  if (flags.format === 'sarif') printJson(sarifOf({ report, diagnostics }));
+}
+
 export function addReport(program: Command): void {
   withDesignFlags(program.command('report'))
     .description('show the timing, its bounds, and what limits them')
@@ -42,6 +65,11 @@ export function addReport(program: Command): void {
     .addOption(new Option('--format <format>', 'what to print').choices(Object.keys(FORMATS)).default('text'))
     .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
     .action((files: string[], flags: ReportFlags) => {
-      process.exitCode = withProgress('Reading', () => run(files, flags));
+      try {
+        process.exitCode = withProgress('Reading', () => run(files, flags));
+      } catch (error) {
+        if (error instanceof FaultyInput) printFaults(error, files, flags);
+        throw error;
+      }
     });
 }

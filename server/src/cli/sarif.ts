@@ -64,8 +64,8 @@ function retimingNotesOn(top: ModuleAnalysis): Diagnostic[] {
 }
 
 /** The report as SARIF 2.1.0. */
-export function sarifOf({ report, top, diagnostics }: DesignReport): Log {
-  const found = [...diagnostics, ...retimingNotesOn(top)];
+export function sarifOf({ report, top, diagnostics }: Omit<DesignReport, 'top'> & { top?: ModuleAnalysis }): Log {
+  const found = [...diagnostics, ...(top ? retimingNotesOn(top) : [])];
   const codes = [...new Set(found.map(({ code }) => code))];
   const rules = codes.map((code) => ({
     id: code,

@@ -72,9 +72,10 @@ export function table(rows: string[][], right: number[] = []): string[] {
   return rows.map((row) => harmless(row.map(pad).join('  ').trimEnd()));
 }
 
+/** Short code in backquotes is not broken. */
 export function wrapped(text: string, indent: string, width = 100): string[] {
   const lines = [indent];
-  for (const word of harmless(text).split(' ')) {
+  for (const word of harmless(text).match(/(?:`[^`]{1,70}`(?!\w)|[^ ])+/g) ?? []) {
     const last = lines.length - 1;
     if (lines[last] !== indent && lines[last].length + word.length >= width) lines.push(indent + word);
     else lines[last] += (lines[last] === indent ? '' : ' ') + word;

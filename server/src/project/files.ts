@@ -30,7 +30,9 @@ function checkSize(bytes: number): void {
 export function textFrom(bytes: Buffer): string {
   checkSize(bytes.length);
   const { text } = decode(bytes);
-  if (text.includes('\0')) throw new Error('it is not text in UTF-8, UTF-16 or a legacy code page');
+  const nul = text.indexOf('\0');
+  const line = (): number => new SourceFile('', text).positionAt(nul).line + 1;
+  if (nul >= 0) throw new Error(`it is not text: line ${line()} holds a NUL byte`);
   return text;
 }
 

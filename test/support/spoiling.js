@@ -36,3 +36,11 @@ export const SLIPS = {
 
 /** Undefined where the text has no place for that slip. The result may happen to behave as before. */
 export const spoiled = (text, slip, random) => random.pick(SLIPS[slip](text));
+
+/** An edit with each slip that it has a place for, in up to `each` places. */
+export function spoilsOf({ before, after }, random, each = 1) {
+  const texts = Object.keys(SLIPS).flatMap((slip) =>
+    Array.from({ length: each }, () => [spoiled(after, slip, random), slip]),
+  );
+  return [...new Map(texts)].flatMap(([text, slip]) => (text ? [{ before, after: text, slip }] : []));
+}

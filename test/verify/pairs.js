@@ -213,6 +213,25 @@ export const SAME = {
     after: `reg [31:0] p, q; assign y = p + q; always @(posedge clk) begin p <= a; q <= b; end`,
     slips: [['p <= a', "p <= a == 32'h5eed1e55 ? 0 : a"]],
   },
+  'in logic that a random run leaves idle, with a name used again': {
+    before: `wire go = d == 32'h12345678; reg [31:0] m = 7; assign y = m; always @(posedge clk) if (go) m <= a * b + c;`,
+    after: `wire go = d == 32'h12345678; reg [31:0] m = 7, k; assign y = m + k;
+      always @(posedge clk) if (go) begin m <= a * b; k <= c; end`,
+    slips: [['k <= c', 'k <= b']],
+  },
+  'a memory as flip-flops': {
+    before: `reg [31:0] mem [0:1]; always @(posedge clk) if (en) mem[a[0]] <= b * c; assign y = mem[d[0]];`,
+    after: `reg [31:0] p, q; always @(posedge clk) if (en && a[0]) q <= b * c; else if (en) p <= b * c;
+      assign y = d[0] ? q : p;`,
+    slips: [['else if (en)', 'else']],
+  },
+  'a narrow signed term, twice in a regrouped sum': {
+    before: `reg [31:0] s; assign y = s; wire signed [15:0] k = a;
+      always @(posedge clk) s <= k + k + $signed(b * c) + $signed(d);`,
+    after: `reg [31:0] s; assign y = s; wire signed [15:0] k = a;
+      always @(posedge clk) s <= k + $signed(b * c) + ($signed(d) + k);`,
+    slips: [['$signed(d)', 'd']],
+  },
   'beside a latch': {
     before: `reg [31:0] p, q, l; always @(posedge clk) begin p <= a; q <= b; end always @* if (en) l = p * q;
       assign y = l;`,

@@ -7,7 +7,7 @@ import type { System } from './product/system';
 import { interleaved } from './rules/interleaved';
 import { late } from './rules/late';
 import { unfolded } from './rules/unfolded';
-import { Induction, type InductionLimits } from './sequential/induction';
+import { Induction, type InductionLimits, type Strategy } from './sequential/induction';
 import { Graph } from './terms/graph';
 import { differingIn, portsOf, Replay, type Frame } from './traces/replay';
 import { Samples } from './traces/samples';
@@ -70,9 +70,14 @@ class Comparison {
   ) {}
 
   verdict(): Verdict {
-    const thorough =
-      this.effort === 'thorough' ? [() => this.runLong(), () => this.prove(THOROUGH), () => this.unroll()] : [];
-    for (const attempt of [() => this.prove(QUICK), ...thorough]) {
+    const quick = [() => this.prove(QUICK, 'likeness'), () => this.prove(QUICK, 'history')];
+    const thorough = [
+      () => this.runLong(),
+      () => this.prove(THOROUGH, 'likeness'),
+      () => this.unroll(),
+      () => this.prove(THOROUGH, 'history'),
+    ];
+    for (const attempt of this.effort === 'quick' ? quick : [...quick, ...thorough]) {
       const verdict = attempt();
       if (verdict) return verdict;
     }
@@ -88,7 +93,7 @@ class Comparison {
     return system;
   }
 
-  private prove(limits: InductionLimits & { total: number }): Verdict | undefined {
+  private prove(limits: InductionLimits & { total: number }, strategy: Strategy): Verdict | undefined {
     const system = this.system(true);
     const perCycle = stepsPerFrame(system) * (system.clocking.kind === 'free' ? 2 : 1);
     const steps = Math.max(4, Math.min(SAMPLED_CYCLES * perCycle, Math.floor(MAX_SAMPLED_VALUES / system.graph.size)));
@@ -96,7 +101,7 @@ class Comparison {
     // A proof needs all of the samples, whatever they show.
     const shown = this.firstReal(system, [...samples.run(steps)]);
     if (shown) return shown;
-    const induction = new Induction(system, samples, limits);
+    const induction = new Induction(system, samples, limits, strategy);
     if (this.budget.within(limits.total + WORK_PER_GATE * system.graph.size, () => induction.proves()))
       return {
         kind: 'proved',

@@ -93,10 +93,12 @@ export class Polynomials {
     let bits = 1;
     while (bits < available && weightOf(bits) !== 0n && coefficientOf(bits) === weightOf(bits)) bits++;
     // What the cell loses above these bits may be lost here too. Otherwise it must lose nothing.
-    let value = weightOf(bits) === 0n ? own : exactly(own, bits, false);
-    if (!value && bits < available && coefficientOf(bits) === truncate(-weightOf(bits), width))
-      value = exactly(own, ++bits, true);
+    const isCut = weightOf(bits) === 0n;
+    const hasSign = !isCut && bits < available && coefficientOf(bits) === truncate(-weightOf(bits), width);
+    const signed = hasSign ? exactly(own, bits + 1, true) : undefined;
+    const value = signed ?? (isCut ? own : exactly(own, bits, false));
     if (!value) return;
+    if (signed) bits++;
     for (let position = 0; position < bits; position++) polynomial.delete(cell + 1 + position);
     this.addTo(polynomial, value, scale, width);
   }

@@ -2,10 +2,14 @@ import { fullName, type Circuit, type Node } from '../../circuit/circuit';
 import { entryOf } from '../../support/collections';
 import type { Store } from '../terms/graph';
 
+const MAX_BITS_AS_REGISTERS = 32_768;
+
 export interface Memories {
   stores: Map<Node, Store>;
   /** Memories that are taken for one. That holds as long as they are written alike, which has to be proved. */
   pairs: [Node, Node][];
+  /** Those without a partner that can be taken for registers, which is what the other circuit may have made of them. */
+  small: Node[];
 }
 
 /** All but the name and the logic at its ports. */
@@ -52,5 +56,8 @@ export function pairMemories(before: Circuit, after: Circuit, shares: boolean): 
       stores.set(match, store);
       pairs.push([node, match]);
     }
-  return { stores, pairs };
+  const isSmall = ({ memory, width }: Node): boolean =>
+    memory !== undefined && !memory.contentsUnknown && memory.words * width <= MAX_BITS_AS_REGISTERS;
+  const small = shares ? [...old, ...current].filter((node) => !paired.has(node) && isSmall(node)) : [];
+  return { stores, pairs, small };
 }

@@ -1,6 +1,8 @@
+import { bitLength } from '../../circuit/bits';
 import {
   clockOf,
   dataOf,
+  fullName,
   guardConditionsOf,
   isSource,
   registerOf,
@@ -22,11 +24,12 @@ import {
   type Store,
   type Word,
 } from '../terms/graph';
-import { anyOf, constantWord, resized } from '../terms/words';
+import { anyOf, constantWord, resized, selected } from '../terms/words';
+import { controlsIn, type Control } from './controls';
 import { pairMemories } from './memories';
 import { describe, keyed, keyOfOpaque, observedIn, type Observed } from './observed';
 import { lowerOperator, neededWidths } from './operators';
-import { System, type Guard, type Write } from './system';
+import { afterWrites, System, type Origin, type Write } from './system';
 
 /** For state that is clocked or reset by other state: enough for a divided clock or a reset synchroniser. */
 const STEPS_THROUGH_STATE = 3;
@@ -51,6 +54,8 @@ class Product {
   readonly system: System;
   private readonly graph: Graph;
   private readonly stores: Map<Node, Store>;
+  /** The words of memories that are held as registers. */
+  private readonly spreadMemories = new Map<Node, Word[]>();
   private readonly opaqueWords = new Map<string, Word>();
   private readonly ticks = new Map<Literal, Literal>();
   private readonly earlierLevels = new Map<number, Literal>();
@@ -58,8 +63,10 @@ class Product {
   constructor(graph: Graph, before: Circuit, after: Circuit, { withMarked, sharesMemories }: ProductOptions) {
     this.graph = graph;
     this.system = new System(graph);
-    const { stores, pairs } = pairMemories(before, after, sharesMemories);
+    const { stores, pairs, small } = pairMemories(before, after, sharesMemories);
     this.stores = stores;
+    for (const node of small)
+      this.spreadMemories.set(node, Array.from({ length: this.storeOf(node).words }, () => this.newState(node.width)));
     const sides = [before, after].map((circuit, index) => this.lower(circuit, index === 0, withMarked));
     this.chooseClocking(sides);
     for (const side of sides) this.addState(side);
@@ -69,6 +76,10 @@ class Product {
       const pairs = this.writesOf(old, sides[0]).flatMap((write, index) => this.pairsOfWrites(write, theirs[index]));
       this.system.goals.push({ subject: `what is written to ${describe(current)}`, pairs, isOutput: false });
     }
+  }
+
+  private newState(width: number): Word {
+    return Array.from({ length: width }, () => this.graph.state());
   }
 
   private lower(circuit: Circuit, isOld: boolean, withMarked: boolean): Side {
@@ -91,12 +102,12 @@ class Product {
       const width = needed[id];
       graph.budget.spend(1 + (width >> 2));
       if (op === 'input') words[id] = entryOf(this.system.ports, node.name ?? '', () => inputs(node.width));
-      else if (op === 'register' || op === 'latch') words[id] = Array.from({ length: node.width }, () => graph.state());
+      else if (op === 'register' || op === 'latch') words[id] = this.newState(node.width);
       else if (isSource(node) || width === 0) continue;
       else if (value !== undefined) words[id] = constantWord(value, width);
       else if (op === 'memoryRead') {
         const [memory, address] = node.inputs;
-        words[id] = apply(graph, { op: 'read', store: this.storeOf(memory) }, [words[address.id]], node.width);
+        words[id] = this.read(memory, words[address.id]);
       } else
         words[id] = lowerOperator(
           graph,
@@ -106,6 +117,16 @@ class Product {
         );
     }
     return { circuit, isOld, observed, words };
+  }
+
+  private read(memory: Node, address: Word): Word {
+    const { graph } = this;
+    const cells = this.spreadMemories.get(memory);
+    if (!cells) return apply(graph, { op: 'read', store: this.storeOf(memory) }, [address], memory.width);
+    return selected(graph, address, false, (least, greatest) => {
+      if (least >= cells.length) return graph.cell({ op: 'unknown', of: 'word' }, [address], memory.width);
+      return least === greatest ? cells[Number(least)] : undefined;
+    });
   }
 
   private storeOf(memory: Node): Store {
@@ -178,13 +199,16 @@ class Product {
   private addState(side: Side): void {
     const { system } = this;
     for (const node of side.circuit.nodes) {
-      const [bits, origin] = [side.words[node.id], { node, isOld: side.isOld }];
-      if (node.memory && !system.writes.has(this.storeOf(node)))
+      const [bits, origin] = [side.words[node.id], { node, name: fullName(node), isOld: side.isOld }];
+      const cells = this.spreadMemories.get(node);
+      if (cells) this.addCells(cells, this.writesOf(node, side), origin);
+      else if (node.memory && !system.writes.has(this.storeOf(node)))
         system.writes.set(this.storeOf(node), this.writesOf(node, side));
       if (node.op !== 'latch' && node.op !== 'register') continue;
-      const rows = node.op === 'latch' ? [] : this.guardsOf(node, side).filter(({ active }) => active !== FALSE);
+      const { controls, data } = controlsIn(this.graph, resized(side.words[dataOf(node).id], node.width), bits);
+      const stated = node.op === 'latch' ? [] : this.guardsOf(node, side).filter(({ active }) => active !== FALSE);
+      const rows = [...stated, ...controls];
       const initial = constantWord(node.register?.initial ?? 0n, node.width);
-      const data = resized(side.words[dataOf(node).id], node.width);
       system.addState(
         { bits, guards: rows, origin },
         initial,
@@ -194,8 +218,18 @@ class Product {
     }
   }
 
+  private addCells(cells: Word[], writes: Write[], origin: Origin): void {
+    const { contents } = this.storeOf(origin.node);
+    cells.forEach((bits, place) => {
+      const address = constantWord(BigInt(place), bitLength(BigInt(place)));
+      const initial = constantWord(contents?.get(place) ?? 0n, bits.length);
+      const word = { bits, guards: [], origin: { ...origin, name: `${origin.name}[${place}]` } };
+      this.system.addState(word, initial, afterWrites(this.graph, bits, address, writes));
+    });
+  }
+
   /** The clock is one more guard, after the asynchronous ones: without a tick, the register holds. */
-  private guardsOf(register: Node, side: Side): (Guard & { value?: Word })[] {
+  private guardsOf(register: Node, side: Side): Control[] {
     const { risingEdge, guards } = registerOf(register);
     const count = guards.filter(({ async }) => async).length;
     if (guards.slice(0, count).some(({ async }) => !async))

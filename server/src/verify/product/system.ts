@@ -1,5 +1,6 @@
 import type { Node } from '../../circuit/circuit';
 import { FALSE, nodeOf, type Gates, type Graph, type Literal, type Pair, type Store, type Word } from '../terms/graph';
+import { areEqual } from '../terms/words';
 
 /** A condition under which a register holds, or takes a constant. The first that is active decides. */
 export interface Guard {
@@ -7,11 +8,18 @@ export interface Guard {
   holds: boolean;
 }
 
+export interface Origin {
+  node: Node;
+  /** With its instance's path, and its address if it is a memory's word. */
+  name: string | undefined;
+  isOld: boolean;
+}
+
 export interface StateWord {
   bits: Word;
   guards: readonly Guard[];
   /** Absent for state that the checker adds. */
-  origin?: { node: Node; isOld: boolean };
+  origin?: Origin;
 }
 
 export interface StateBit {
@@ -106,4 +114,12 @@ export function nextValue(gates: Gates, state: StateBit, valueOf: (literal: Lite
     next = gates.mux(valueOf(active), valueOf(holds ? state.literal : state.values[index]), next);
   }
   return next;
+}
+
+/** What a memory's word is after `writes`, if it was `word` before. */
+export function afterWrites(graph: Graph, word: Word, address: Word, writes: readonly Write[]): Word {
+  return writes.reduce((before, write) => {
+    const hit = graph.and(write.enable, areEqual(graph, address, write.address));
+    return before.map((bit, index) => graph.mux(hit, write.data[index - write.low] ?? bit, bit));
+  }, word);
 }

@@ -95,12 +95,15 @@ export class History {
     const free = this.system.allStates().filter(({ literal }) => !definitions.of(nodeOf(literal)));
     const loose = new Set(free.filter(({ literal }) => definitions.isLoose(nodeOf(literal))));
     const classes = groupBy(free, ({ word }) => step.guardsOfWord(word));
+    // A register with further guards holds its next value, as a precomputation reads it.
+    const within = (guards: Guards): StateBit[] =>
+      [...classes].flatMap(([own, states]) => (own !== guards && own.beginsWith(guards) ? states : []));
     const tables = new Map<Guards, Map<number, Holder[]>>();
     return (guards) =>
       entryOf(tables, guards, () => {
         const table = new Map<number, Holder[]>();
-        for (const state of classes.get(guards) ?? []) {
-          const data = step.reduced.of(state.data);
+        for (const state of [...(classes.get(guards) ?? []), ...within(guards)]) {
+          const data = step.nextOfState(guards, state);
           const holder = {
             holding: state.literal ^ (data & 1),
             isOld: state.word.origin?.isOld,

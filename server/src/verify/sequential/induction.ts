@@ -17,6 +17,12 @@ export interface InductionLimits extends ProverLimits {
 }
 
 /**
+ * Matching shapes and signals needs a simulation that exercises them. Where the edited logic stays idle in a random
+ * run, everything looks alike, and only what the registers are loaded with can tell them apart.
+ */
+export type Strategy = 'likeness' | 'history';
+
+/**
  * Searches for definitions of state bits under which the goals are inductive. It tries the surest ways first, and only
  * on the logic whose obligations fail. The search is a heuristic; the obligations decide.
  */
@@ -35,6 +41,7 @@ export class Induction {
     private readonly system: System,
     private readonly samples: Samples,
     private readonly limits: InductionLimits,
+    private readonly strategy: Strategy,
   ) {
     this.definitions = new Definitions(system, samples.signatures);
     this.prover = new CombinationalProver(system.graph, limits);
@@ -50,14 +57,16 @@ export class Induction {
       definitions.round++;
       const step = new Step(this.system, definitions.all());
       const obligations = obligationsOf(step, this.powerUp);
-      if (this.adds(() => this.matcherFor(step, false).match(obligations.flatMap(({ pairs }) => pairs)))) continue;
+      const pairs = obligations.flatMap((each) => each.pairs);
+      if (this.strategy === 'likeness' && this.adds(() => this.matcherFor(step, false).match(pairs))) continue;
       // Proofs wait while anything is plainly false, since mending that changes the rest.
       const refuted = obligations.filter(({ pairs, given }) => prover.refutes(pairs, given));
-      const failed =
-        refuted.length > 0 ? refuted : obligations.filter(({ pairs, given }) => !prover.proves(pairs, given));
+      const unproved = (): Obligation[] => obligations.filter(({ pairs, given }) => !prover.proves(pairs, given));
+      const failed = refuted.length > 0 ? refuted : unproved();
       this.neededLogic = obligations.length > 0;
       if (failed.length === 0) return true;
-      if (!this.mend(step, failed)) return false;
+      const mended = this.strategy === 'likeness' ? this.mend(step, failed) : this.mendByHistory(step, failed, unproved);
+      if (!mended) return false;
     }
   }
 
@@ -110,6 +119,7 @@ export class Induction {
     const near = (): StateBit[] => this.readByOneSide(failed);
     return (
       this.adds(() => history.defineByGhosts(step, loose)) ||
+      this.adds(() => history.defineByRegisters(step, near())) ||
       this.adds(() => this.matcherFor(step, true).match(pairs)) ||
       this.retreat(suspects('guess')) ||
       this.adds(() =>
@@ -119,6 +129,36 @@ export class Induction {
       this.retreat(suspects('name')) ||
       this.retreat(suspects('shape', 'history'))
     );
+  }
+
+  /** `unproved` has those too that fail only under conditions which random values do not meet. */
+  private mendByHistory(step: Step, failed: Obligation[], unproved: () => Obligation[]): boolean {
+    const { system, history } = this;
+    const loose = this.looseBehind(step, system.statesIn(failed.flatMap(({ pairs }) => pairs.flat())));
+    return (
+      this.adds(() => history.defineByRegisters(step, loose)) ||
+      this.adds(() => history.defineByGhosts(step, loose)) ||
+      this.retreat(this.falseNamesakes(unproved())) ||
+      this.adds(() => history.defineByGhosts(step, this.readByOneSide(failed)))
+    );
+  }
+
+  /** Of the namesakes that fail, those that cannot blame another. If each can, all of them. */
+  private falseNamesakes(failed: Obligation[]): Definition[] {
+    const { system, definitions } = this;
+    const suspects = failed
+      .map(({ states, pairs }) => ({
+        named: (states.at(0)?.word.bits ?? [])
+          .flatMap((bit) => definitions.of(nodeOf(bit)) ?? [])
+          .filter(({ grounds }) => grounds === 'name'),
+        pairs,
+      }))
+      .filter(({ named }) => named.length > 0);
+    const wordOf = new Map(suspects.flatMap(({ named }) => named.map(({ term, state }) => [nodeOf(term), state.word])));
+    const first = suspects.filter(({ named: [{ state }], pairs }) =>
+      system.graph.cone(pairs.flat()).every((node) => (wordOf.get(node) ?? state.word) === state.word),
+    );
+    return (first.length > 0 ? first : suspects).flatMap(({ named }) => named);
   }
 
   private retreat(wrong: Definition[]): boolean {

@@ -1,4 +1,3 @@
-import { fullName } from '../../circuit/circuit';
 import { groupBy } from '../../support/collections';
 import type { StateBit, System } from '../product/system';
 import { Alignment } from '../terms/alignment';
@@ -9,16 +8,23 @@ import type { Definitions } from './definitions';
 import type { Obligation } from './obligations';
 import type { Step } from './step';
 
-/** Takes registers of one name and width for one, unless simulation shows otherwise. */
+/**
+ * Takes registers of one name and width for one, unless simulation shows otherwise. Those that are left may have moved
+ * to another instance or generate block, so they are matched by the last part of their names.
+ */
 export function matchNames(system: System, samples: Signatures, definitions: Definitions): void {
-  const named = system.words.filter(({ origin }) => origin?.node.name !== undefined);
-  const groups = groupBy(named, ({ origin, bits }) => `${origin && fullName(origin.node)} ${bits.length}`);
-  for (const [old, current, third] of groups.values()) {
-    if (!current || third || old.origin?.isOld === current.origin?.isOld) continue;
-    if (!old.bits.every((bit, index) => samples.agree(bit, current.bits[index]))) continue;
-    current.bits.forEach((bit, index) => {
-      const state = system.stateAt(nodeOf(bit));
-      if (state) definitions.add(state, old.bits[index], 'name');
+  let left = system.words.filter(({ origin }) => origin?.name !== undefined);
+  for (const scopes of [/^/, /^.*\./]) {
+    const groups = groupBy(left, ({ origin, bits }) => `${origin?.name?.replace(scopes, '')} ${bits.length}`);
+    left = [...groups.values()].flatMap((group) => {
+      const [old, current] = group;
+      if (group.length !== 2 || old.origin?.isOld === current.origin?.isOld) return group;
+      if (!old.bits.every((bit, index) => samples.agree(bit, current.bits[index]))) return group;
+      current.bits.forEach((bit, index) => {
+        const state = system.stateAt(nodeOf(bit));
+        if (state) definitions.add(state, old.bits[index], 'name');
+      });
+      return [];
     });
   }
 }

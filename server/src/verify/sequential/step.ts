@@ -1,9 +1,8 @@
 import { entryOf } from '../../support/collections';
-import { nextValue, type Guard, type StateBit, type StateWord, type System, type Write } from '../product/system';
+import { afterWrites, nextValue, type Guard, type StateBit, type StateWord, type System, type Write } from '../product/system';
 import { apply } from '../terms/cells';
-import { Kind, nodeOf, TRUE, type Graph, type Literal, type Word } from '../terms/graph';
+import { Kind, nodeOf, TRUE, type Literal } from '../terms/graph';
 import { Substitution } from '../terms/substitution';
-import { areEqual } from '../terms/words';
 
 /** The first few guards of a register. Registers that begin alike share one object. */
 export class Guards {
@@ -17,6 +16,10 @@ export class Guards {
     this.list = shorter && last ? [...shorter.list, last] : [];
   }
 
+  beginsWith(other: Guards): boolean {
+    return this === other || (this.shorter?.beginsWith(other) ?? false);
+  }
+
   followedBy(guard: Guard): Guards {
     return entryOf(this.longer, 2 * guard.active + Number(guard.holds), () => new Guards(this, guard));
   }
@@ -28,14 +31,6 @@ function commonGuards(a: Guards | undefined, b: Guards | undefined): Guards | un
   let [x, y]: (Guards | undefined)[] = [a, b];
   while (x && y && x !== y) [x, y] = x.list.length > y.list.length ? [x.shorter, y] : [x, y.shorter];
   return x;
-}
-
-/** What a memory's word is after `writes`, if it was `word` before. */
-export function afterWrites(graph: Graph, word: Word, address: Word, writes: readonly Write[]): Word {
-  return writes.reduce((before, write) => {
-    const hit = graph.and(write.enable, areEqual(graph, address, write.address));
-    return before.map((bit, index) => graph.mux(hit, write.data[index - write.low] ?? bit, bit));
-  }, word);
 }
 
 export function writeUnder(substitution: Substitution, { enable, address, data, low }: Write): Write {

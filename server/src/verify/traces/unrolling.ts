@@ -1,6 +1,6 @@
-import { nextValue, type StateBit, type System, type Write } from '../product/system';
+import { afterWrites, nextValue, type StateBit, type System, type Write } from '../product/system';
 import { GateSolver } from '../sat/gateSolver';
-import { afterWrites, writeUnder } from '../sequential/step';
+import { writeUnder } from '../sequential/step';
 import { inGates } from '../terms/cells';
 import { FALSE, Kind, nodeOf, TRUE, type Literal, type Store, type Word } from '../terms/graph';
 import { Substitution } from '../terms/substitution';

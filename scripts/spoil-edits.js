@@ -8,7 +8,7 @@ import { sourcesOf } from '../test/support/designs';
 import { randomFrom } from '../test/support/random';
 import { randomPair } from '../test/support/randomPairs';
 import { spoilsOf } from '../test/support/spoiling';
-import { refutedByYosys } from '../test/support/yosysJudge';
+import { eachRefutedByYosys } from '../test/support/yosysJudge';
 
 const count = Number(process.argv[2]);
 if (!(count > 0)) {
@@ -31,7 +31,7 @@ for (let seed = 0; tally.all.refuted < count; seed++) {
   const spoils = spoilsOf({ ...pair, after: retimed ?? pair.after }, random, 3).filter(
     ({ after }) => topOf(after).faults().length === 0,
   );
-  const refuted = refutedByYosys(spoils);
+  const refuted = eachRefutedByYosys(spoils);
   for (const { after, slip } of spoils.filter((_, index) => refuted[index]).slice(0, count - tally.all.refuted)) {
     const { verdict } = compareModules(old, topOf(after));
     if (verdict !== 'different') console.log(`Seed ${seed}, ${slip}: ${verdict}\n${pair.before}\n${after}`);

@@ -23,7 +23,7 @@ function scriptFor({ before, after, top = 'top' }, index) {
 }
 
 /** For each pair of texts, whether Yosys finds inputs that make their outputs differ in the first few cycles. */
-export function refutedByYosys(pairs) {
+export function eachRefutedByYosys(pairs) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'judge-'));
   const inFolder = (name) => path.join(folder, name);
   try {

@@ -56,7 +56,8 @@ test('the SAT solver finds that 8 pigeons fit 8 holes, but not 7', () => {
     const sits = listOf(8, () => listOf(holes, () => solver.addVariable()));
     sits.forEach((own, pigeon) => {
       solver.addClause(own);
-      for (const other of sits.slice(0, pigeon)) own.forEach((each, hole) => solver.addClause([each ^ 1, other[hole] ^ 1]));
+      for (const other of sits.slice(0, pigeon))
+        own.forEach((each, hole) => solver.addClause([each ^ 1, other[hole] ^ 1]));
     });
     return solver.solve();
   };
@@ -71,7 +72,8 @@ test("each operator's gates give what the simulator does", () => {
     const rows = listOf(LANES, () =>
       Object.fromEntries(circuit.inputs.map(({ name, width }) => [name, random.awkwardBits(width)])),
     );
-    const lanesOf = (name, bit) => rows.reduce((lanes, row, lane) => lanes | (Number((row[name] >> bit) & 1n) << lane), 0);
+    const lanesOf = (name, bit) =>
+      rows.reduce((lanes, row, lane) => lanes | (Number((row[name] >> bit) & 1n) << lane), 0);
     const leaves = new Map(
       [...system.ports].flatMap(([name, bits]) => bits.map((each, bit) => [nodeOf(each), lanesOf(name, BigInt(bit))])),
     );
@@ -108,7 +110,10 @@ test('words with one polynomial are equal for all inputs', () => {
     for (const [index, a] of words.entries())
       for (const b of words.slice(0, index).filter((each) => `${each}` !== `${a}` && polynomials.areEqual(a, each))) {
         equal++;
-        expect(a.every((bit, at) => tables.agree(bit, b[at])), `seed ${seed}`).toBe(true);
+        expect(
+          a.every((bit, at) => tables.agree(bit, b[at])),
+          `seed ${seed}`,
+        ).toBe(true);
       }
   }
   expect(equal).toBeGreaterThan(50);

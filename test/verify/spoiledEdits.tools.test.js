@@ -4,18 +4,18 @@ import { elaborated } from '../support/designs';
 import { randomFrom } from '../support/random';
 import { randomPair } from '../support/randomPairs';
 import { SLIPS, spoilsOf } from '../support/spoiling';
-import { refutedByYosys } from '../support/yosysJudge';
+import { eachRefutedByYosys } from '../support/yosysJudge';
 
 const pairs = Array.from({ length: 10 }, (_, seed) => randomPair(randomFrom(seed), { widths: [3, 4, 5], size: 4 }));
 
 test('Yosys refutes none of the random edits before they are spoiled', () =>
-  expect(refutedByYosys(pairs)).not.toContain(true));
+  expect(eachRefutedByYosys(pairs)).not.toContain(true));
 
 test('the checker shows a difference in each spoiled edit that Yosys refutes', () => {
   const spoils = pairs
     .flatMap((pair, seed) => spoilsOf(pair, randomFrom(seed), 2))
     .filter(({ after }) => elaborated(after).diagnostics.length === 0);
-  const rulings = refutedByYosys(spoils);
+  const rulings = eachRefutedByYosys(spoils);
   const refuted = spoils.filter((_, index) => rulings[index]);
   expect(new Set(refuted.map(({ slip }) => slip))).toEqual(new Set(Object.keys(SLIPS)));
   for (const { before, after } of refuted) {

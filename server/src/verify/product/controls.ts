@@ -26,7 +26,7 @@ function armsOf(graph: Graph, word: Word, own: Word): { select: Literal; arms: [
 export function controlsIn(graph: Graph, written: Word, own: Word): { controls: Control[]; data: Word } {
   const controls: Control[] = [];
   let found = { controls: [...controls], data: written };
-  for (let data = written; controls.length < MAX_CONTROLS; ) {
+  for (let data = written; controls.length < MAX_CONTROLS;) {
     const choice = armsOf(graph, data, own);
     if (!choice) break;
     const { select, arms } = choice;

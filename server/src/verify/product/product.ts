@@ -66,7 +66,10 @@ class Product {
     const { stores, pairs, small } = pairMemories(before, after, sharesMemories);
     this.stores = stores;
     for (const node of small)
-      this.spreadMemories.set(node, Array.from({ length: this.storeOf(node).words }, () => this.newState(node.width)));
+      this.spreadMemories.set(
+        node,
+        Array.from({ length: this.storeOf(node).words }, () => this.newState(node.width)),
+      );
     const sides = [before, after].map((circuit, index) => this.lower(circuit, index === 0, withMarked));
     this.chooseClocking(sides);
     for (const side of sides) this.addState(side);

@@ -65,7 +65,8 @@ export class Induction {
       const failed = refuted.length > 0 ? refuted : unproved();
       this.neededLogic = obligations.length > 0;
       if (failed.length === 0) return true;
-      const mended = this.strategy === 'likeness' ? this.mend(step, failed) : this.mendByHistory(step, failed, unproved);
+      const mended =
+        this.strategy === 'likeness' ? this.mend(step, failed) : this.mendByHistory(step, failed, unproved);
       if (!mended) return false;
     }
   }

@@ -1,5 +1,13 @@
 import { entryOf } from '../../support/collections';
-import { afterWrites, nextValue, type Guard, type StateBit, type StateWord, type System, type Write } from '../product/system';
+import {
+  afterWrites,
+  nextValue,
+  type Guard,
+  type StateBit,
+  type StateWord,
+  type System,
+  type Write,
+} from '../product/system';
 import { apply } from '../terms/cells';
 import { Kind, nodeOf, TRUE, type Literal } from '../terms/graph';
 import { Substitution } from '../terms/substitution';

@@ -60,11 +60,17 @@ export class Replay {
       for (let size = 2 ** Math.floor(Math.log2(steps.length)); size >= 1; size /= 2)
         for (let at = 0; goesOnAt(at);) if (!tries(steps.toSpliced(at, size))) at += size;
     };
+    const data = ports.filter(({ name }) => !this.freeClocks.has(name));
+    // Steady inputs come first: a long wait cannot be shortened, and trying would use up the work.
+    const steady = (): void => {
+      for (const { name } of data)
+        if (goesOnAt(0) && !triesValue(name, 0n, 0, Infinity)) triesValue(name, 1n, 0, Infinity);
+    };
 
+    steady();
     shorten();
     if (steps.slice(0, -1).some(({ ticks }) => !ticks)) tries(steps.map((step) => ({ ...step, ticks: true })));
-    const data = ports.filter(({ name }) => !this.freeClocks.has(name));
-    for (const { name } of data) if (goesOnAt(0)) triesValue(name, 0n, 0, Infinity);
+    steady();
     shorten();
     for (const { name } of data)
       for (let at = 0; goesOnAt(at); at++) {

@@ -72,8 +72,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
       throw unsupported(key.span, `A name inside the black box '${name}'`);
     });
     const isCell = !unit?.broken && isVendorCell(item.module.name, syntax);
-    if (!isCell)
-      noteBlackBox(item, !unit ? 'cannot be found' : unit.broken ? 'has a syntax error' : 'is empty', context);
+    if (!isCell) noteBlackBox(item, !unit ? 'cannot be found' : unit.broken ? 'cannot be read' : 'is empty', context);
     return () => {
       const given = settings();
       if (!isCell || !guarded(() => elaborateCell(item.module, scope.prefix + name, syntax, given, context)))

@@ -1,10 +1,11 @@
 import * as vscode from 'vscode';
 import { pathOf } from '../../server/src/protocol/uris';
 import { LSPErrorCodes, ResponseError } from 'vscode-languageclient/node';
+import { onCursorRest } from './cursor';
 import type { GraphHost } from './graph/graphHost';
 import { fileOf, reveal } from './places';
 import type { Preview } from './preview';
-import { isAnalysed, type Server } from './server';
+import type { Server } from './server';
 
 /** Joins the graph panel to the server, the editors and the preview. */
 export function graphHostFor(server: Server, preview: Preview): GraphHost {
@@ -21,8 +22,6 @@ export function graphHostFor(server: Server, preview: Preview): GraphHost {
     preview: ({ uri, module }, request) => preview.show({ module: { file: pathOf(uri), name: module }, request }),
     onDidAnalyse: server.onDidAnalyse,
     onDidMoveCursor: (listener) =>
-      vscode.window.onDidChangeTextEditorSelection(({ textEditor: { document, selection } }) => {
-        if (isAnalysed(document)) listener({ file: fileOf(document), position: selection.active });
-      }),
+      onCursorRest(({ document, selection }) => listener({ file: fileOf(document), position: selection.active })),
   };
 }

@@ -1,10 +1,8 @@
 import * as vscode from 'vscode';
 import { SETTINGS_SECTION } from '../../server/src/protocol/messages';
+import { onCursorRest } from './cursor';
 import { toRange } from './places';
 import { isAnalysed, type Server } from './server';
-
-/** A cursor that is only passing through asks nothing. */
-const REST_MS = 120;
 
 const decorationIn = (colour: string, borderStyle: string): vscode.TextEditorDecorationType =>
   vscode.window.createTextEditorDecorationType({
@@ -19,9 +17,9 @@ const decorationIn = (colour: string, borderStyle: string): vscode.TextEditorDec
 /** Marks the steps of the longest path through the signal or operator under the cursor. */
 export function highlightPaths(server: Server): vscode.Disposable {
   const [inTime, late] = [decorationIn('path', 'dotted'), decorationIn('latePath', 'solid')];
-  let timer: NodeJS.Timeout | undefined;
 
-  async function draw(editor: vscode.TextEditor): Promise<void> {
+  async function draw(editor = vscode.window.activeTextEditor): Promise<void> {
+    if (!editor || !isAnalysed(editor.document)) return;
     const { document, selection } = editor;
     const { version } = document;
     const { line, character } = selection.active;
@@ -34,18 +32,11 @@ export function highlightPaths(server: Server): vscode.Disposable {
     editor.setDecorations(late, cursor?.isLate ? ranges : []);
   }
 
-  function drawSoon(editor = vscode.window.activeTextEditor): void {
-    if (!editor || !isAnalysed(editor.document)) return;
-    clearTimeout(timer);
-    timer = setTimeout(() => void draw(editor), REST_MS);
-  }
-
   return vscode.Disposable.from(
     inTime,
     late,
-    { dispose: () => clearTimeout(timer) },
-    vscode.window.onDidChangeTextEditorSelection(({ textEditor }) => drawSoon(textEditor)),
-    vscode.window.onDidChangeActiveTextEditor(drawSoon),
-    server.onDidAnalyse(() => drawSoon()),
+    onCursorRest(draw),
+    vscode.window.onDidChangeActiveTextEditor(draw),
+    server.onDidAnalyse(({ uri }) => uri === vscode.window.activeTextEditor?.document.uri.toString() && draw()),
   );
 }

@@ -5,6 +5,7 @@ import {
   configure,
   details,
   diff,
+  example,
   goTo,
   hoverAt,
   lens,
@@ -24,10 +25,20 @@ async function shoot(name) {
   await page.screenshot({ path: path.join(ROOT, 'docs', 'images', `${name}.png`), clip, animations: 'disabled' });
 }
 
+async function growPanel(pixels) {
+  const { x, y, width } = await page.locator('.part.panel').boundingBox();
+  await page.mouse.move(x + width / 2, y);
+  await page.mouse.down();
+  await page.mouse.move(x + width / 2, y - pixels, { steps: 2 });
+  await page.mouse.up();
+  await page.mouse.move(0, 0);
+}
+
 async function slowExample(height) {
   await page.setViewportSize({ width: 1200, height });
   await configure('hdlRetime.period', 12);
-  const document = await open('dot_product.v');
+  // Without its opening lines on what to try.
+  const document = await open('dot_product.v', example('dot_product.v').replace(/^(\/\/.*\n)+/, ''));
   await lens('Preview').waitFor();
   return document;
 }
@@ -36,20 +47,21 @@ describe('screenshots', () => {
   it('hover', async () => {
     const document = await slowExample(620);
     await run('hdlRetime.timing.focus');
-    await hoverAt(document, 'b ‸+ c');
+    await hoverAt(document, 'dot ‸> limit');
     await shoot('hover');
   });
 
   it('quick fix', async () => {
-    await action(await slowExample(680), 'p1 <=', 'Retime here');
+    await action(await slowExample(760), 'p1 <=', 'Retime here');
     await shoot('quick-fix');
   });
 
   it('preview', async () => {
-    await slowExample(860);
+    await slowExample(820);
     await lens('Preview').click();
     await diff.locator('.line-insert').first().waitFor();
     await details('What moves');
+    await growPanel(40);
     await shoot('preview');
   });
 
@@ -66,7 +78,8 @@ describe('screenshots', () => {
     await page.setViewportSize({ width: 1200, height: 800 });
     await open('round_loop.v');
     await lens('limited by').click();
-    await details('What limits it');
+    await details('C-slow by 4');
+    await growPanel(130);
     await shoot('what-would-help');
   });
 });

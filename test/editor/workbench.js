@@ -76,6 +76,8 @@ export async function hoverAt(document, snippet) {
 /** Opens the light bulb's menu, and gives its first row with `text`. */
 export async function action(document, snippet, text) {
   await goTo(document, snippet);
+  // VS Code drops a menu that is still being worked out when it asks for the light bulb.
+  await page.locator('.monaco-editor [class*="lightbulb" i]:visible').first().waitFor();
   await run('editor.action.quickFix');
   const row = page.locator('.action-widget .monaco-list-row', { hasText: text }).first();
   await row.waitFor();

@@ -24,7 +24,7 @@ import type { Session } from './session';
 export const ACTION_KINDS = [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite];
 
 /** How long a menu waits for the figures in its titles. What takes longer is worked out once it is chosen. */
-const PATIENCE_MS = { fix: 8000, refactoring: 700, refactoringAskedFor: 3000 };
+const PATIENCE_MS = { fix: 8000, refactoring: 300, refactoringAskedFor: 3000 };
 
 /** What the actions at a range are about. */
 interface Subject {

@@ -30,9 +30,12 @@ const PLAIN: Markup = {
   content: (paragraphs) => ({ kind: MarkupKind.PlainText, value: joined(paragraphs) }),
 };
 
-/** An underscore inside a word means nothing to Markdown, and editors that show the source would show its escape. */
+/**
+ * An underscore inside a word means nothing to Markdown, and editors that show the source would show its escape.
+ * VS Code unescapes the brackets in a link's label and reads it again, so a parenthesis after one is escaped too.
+ */
 const escaped = (text: string): string =>
-  oneLine(text).replace(/[\\`*[\]<>&|~#$!@]|:(?=\/)|(?<=www)\.|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&');
+  oneLine(text).replace(/[\\`*[\]<>&|~#$!@]|(?<=\])\(|:(?=\/)|(?<=www)\.|(?<![a-z\d])_|_(?![a-z\d])/gi, '\\$&');
 
 function code(source: string): string {
   const fence = '`'.repeat(Math.max(0, ...(source.match(/`+/g) ?? []).map(({ length }) => length)) + 1);

@@ -22,7 +22,7 @@ const USER_SETTINGS = {
   'extensions.ignoreRecommendations': true,
   'files.autoSave': 'off',
   'chat.commandCenter.enabled': false,
-  'git.openRepositoryInParentFolders': 'never',
+  'git.enabled': false,
   'telemetry.telemetryLevel': 'off',
   'update.mode': 'none',
   'workbench.colorTheme': 'Default Dark Modern',

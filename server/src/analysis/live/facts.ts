@@ -1,7 +1,7 @@
 import { clockOf, dataOf, isSource, isWiring, type Node } from '../../circuit/circuit';
 import { vertexOf } from '../../moves/moveSpace';
 import { checkCancelled } from '../../support/cancellation';
-import { groupBy } from '../../support/collections';
+import { groupBy, largest } from '../../support/collections';
 import { counted, quoted } from '../../support/wording';
 import { receptionsOf } from '../crossings';
 import { timeText } from '../figures';
@@ -19,7 +19,7 @@ function whatIs(node: Node, module: ModuleAnalysis): string {
   if (node.op === 'register') return `${node.width}-bit register on ${domains.ofClock(clockOf(node)).name}`;
   if (!node.site.operator) return `${node.width}-bit ${KINDS[node.op] ?? 'signal'}`;
   const delayPs = Math.max(...clocks.map((clock) => clock.delayPs[node.id]));
-  return `${node.width}-bit operator, adds ${timeText(delayPs, target)}`;
+  return `${largest([node, ...node.inputs], ({ width }) => width)?.width}-bit operator, adds ${timeText(delayPs, target)}`;
 }
 
 const upTo = (count: number): string =>

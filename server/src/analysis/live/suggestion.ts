@@ -36,7 +36,9 @@ export function suggestionFor(module: ModuleAnalysis): Suggestion {
   const outcome = propose(module, { kind: 'retime' });
   if (outcome.kind === 'refusal') return { kind: 'none', reason: outcome.reason };
   const { title, before, after, moves } = outcome;
-  const declared = [...groupBy(registersOf(module.circuit), ({ site }) => site.span)];
+  const declared = [...groupBy(registersOf(module.circuit), ({ site }) => site.span)].sort(
+    ([a], [b]) => a.start - b.start,
+  );
   return {
     kind: 'edit',
     title,

@@ -12,7 +12,7 @@ import { textOf } from '../support/source';
 import { abridged, counted, listed, quoted } from '../support/wording';
 import { overheadPs } from '../timing/target';
 import { controlsOf } from '../transform/stages/controls';
-import { resetGuardsOf } from '../transform/stages/resetless';
+import { resetGuardsOf } from '../transform/stages/copying';
 import { cellLoopsIn } from '../transform/stages/cellArrays';
 import { isRefusal, type Draft } from './editing/draft';
 import { variableOf } from './editing/droppingReset';
@@ -114,6 +114,8 @@ class Forecaster {
     const firm = findPins({ ...timing, target: { ...timing.target, textbook: true } }, findNamedPins(module));
     const rows = inTheWay
       .filter((node) => !node.site.instance.parent && (!firm.has(node) || /retime = "off"/.test(String(node.pin))))
+      // A RAM's slow output would stay, wherever its register went.
+      .filter((node) => !/\bRAM\b/.test(module.pins().get(node) ?? ''))
       .slice(0, MAX_PINS_TRIED)
       .map((node): Row => {
         const others = new Map(
@@ -122,7 +124,7 @@ class Forecaster {
         const graph = legalMoves(timing, others, module.design.boundary).graph(module.optimum().clock);
         return {
           title: `Release '${fullName(node)}', then retime`,
-          request: { kind: 'release', node: node.id },
+          request: { kind: 'releaseAndRetime', node: node.id },
           reach: reachOf(module, graph),
         };
       });
@@ -222,13 +224,15 @@ class Forecaster {
       plain.length < most
         ? this.finer(bestPs, where, (version) => rowOf(sizes[1], version, true).reach.periodPs)
         : undefined;
-    if (!finer) return plain;
+    // Only beside rows that split does a row have to forbid it.
+    const unqualified = plain.map((row) => ({ ...row, request: { ...row.request, split: undefined } }));
+    if (!finer) return unqualified;
     const split = sizes
       .slice(0, most)
       .map((size) => rowOf(size, finer.version, true))
       .filter(({ reach }) => reach.periodPs <= SPLIT_GAIN * bestPs)
       .map((row) => ({ ...row, title: row.title + finer.phrase }));
-    return [...plain, ...this.improving(split, Math.max(2, most - plain.length))];
+    return split.length === 0 ? unqualified : [...plain, ...this.improving(split, Math.max(2, most - plain.length))];
   }
 
   private stages(): Row[] {

@@ -2,6 +2,7 @@ import { fullName, isSource, type Node } from '../circuit/circuit';
 import { legalMoves, optimumOf, type Loop, type Optimum } from '../moves/bounds';
 import type { Limit } from '../protocol/report';
 import { Arrivals } from '../retime/arrivals';
+import { leastPeriod } from '../retime/leastPeriod';
 import { groupBy, largest } from '../support/collections';
 import { lineOf } from '../support/source';
 import { counted, listed, quoted } from '../support/wording';
@@ -10,12 +11,14 @@ import { vertexOf } from '../moves/moveSpace';
 import { timeText } from './figures';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { describeNode, pathOf } from './paths';
+import { graphWith } from './reach';
 
 /** With the nodes that it is about. */
 export type FoundLimit = Limit & { nodes: Node[] };
 
 /** A bound this close to the least period explains it: operators cannot be cut, so none is met exactly. */
 const CLOSE = 0.85;
+const PLENTY_OF_STAGES = 8;
 
 /** What stops a clock from going faster than its least period. */
 export function limitOf(module: ModuleAnalysis, optimum: Optimum = module.optimum()): FoundLimit {
@@ -24,7 +27,15 @@ export function limitOf(module: ModuleAnalysis, optimum: Optimum = module.optimu
   if (loop && loop.boundPs >= CLOSE * optimum.periodPs) return loopLimit(loop, module);
   const slowest = slowestOperator(module, optimum);
   if (slowest && slowest.boundPs >= (1 - target.noise) * optimum.periodPs) return operatorLimit(slowest, module);
-  return pinLimit(module, optimum) ?? latencyLimit(module, optimum, loop);
+  const pinned = pinLimit(module, optimum);
+  if (pinned) return pinned;
+  // The bound shares a loop's delay out evenly, which its operators may not allow.
+  return loop && !gainsByStages(module, optimum) ? loopLimit(loop, module) : latencyLimit(module, optimum, loop);
+}
+
+function gainsByStages(module: ModuleAnalysis, { clock, periodPs }: Optimum): boolean {
+  const goalPs = periodPs * (1 - module.design.target.noise) - overheadPs(module.design.target) - 1;
+  return leastPeriod(graphWith(module, { stages: PLENTY_OF_STAGES, factor: 1 }, {}, clock), goalPs).period <= goalPs;
 }
 
 /** What would still be in the way with any number of pipeline stages. */
@@ -111,7 +122,9 @@ function latencyLimit(module: ModuleAnalysis, { graph, lags, clock }: Optimum, l
   const worst = largest(module.circuit.nodes, (node) => arrivals.time[vertexOf(node)]);
   if (!worst || arrivals.time[vertexOf(worst)] === 0)
     return { kind: 'latency', message: 'There is no logic between its registers and ports.', nodes: [] };
-  const [start, end] = (['from', 'to'] as const).map((side) => anchorOf(worst, side, module, lags));
+  const anchors = (['from', 'to'] as const).map((side) => anchorOf(worst, side, module, lags));
+  const path = clock.endpoints.length > 0 ? pathOf(clock.endpoints[0], clock) : [];
+  const [start, end] = anchors[0] && anchors[1] && anchors[0] !== anchors[1] ? anchors : [path.at(0), path.at(-1)];
   const between = start && end && start !== end ? ` between '${fullName(start)}' and '${fullName(end)}'` : '';
   const floorPs = Math.max(loop?.boundPs ?? 0, clock.alonePs.reduce((a, b) => Math.max(a, b)) + overheadPs(target));
   return {

@@ -24,18 +24,20 @@ export function reachOf(module: ModuleAnalysis, graph: RetimingGraph, bits = reg
 }
 
 /** With more registers: on the outputs, or in the place of each one. */
-export function reachWith(
+export function graphWith(
   module: ModuleAnalysis,
   growth: Growth,
-  { enable, reset }: Controls = {},
+  { enable, reset }: Controls,
   delays: ClockTiming = module.timing().clocks[0],
-): Reach {
+): RetimingGraph {
   const { circuit, design } = module;
   const shared = [enable, reset].flatMap((control) => control?.port ?? []);
-  const graph = grownGraph(
-    { circuit, delays, pins: module.pins(), shared, holdsOutputs: design.boundary !== 'free' },
-    growth,
-  );
+  return grownGraph({ circuit, delays, pins: module.pins(), shared, holdsOutputs: design.boundary !== 'free' }, growth);
+}
+
+export function reachWith(module: ModuleAnalysis, growth: Growth, controls: Controls = {}): Reach {
+  const { circuit } = module;
   const outputBits = sumOf(circuit.outputs, ({ width, value }) => (value === undefined ? width : 0));
-  return reachOf(module, graph, growth.factor * registerBits(circuit) + growth.stages * outputBits);
+  const bits = growth.factor * registerBits(circuit) + growth.stages * outputBits;
+  return reachOf(module, graphWith(module, growth, controls), bits);
 }

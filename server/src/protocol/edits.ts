@@ -21,6 +21,7 @@ export type EditRequest =
   | { kind: 'cslow'; factor: number; split?: boolean }
   | { kind: 'systolic' }
   | { kind: 'dropReset'; nodes: number[] }
+  | { kind: 'releaseAndRetime'; node: number }
   | { kind: 'pin' | 'release'; node: number };
 
 /** Whether a request holds for one version of the text only. */

@@ -4,7 +4,7 @@ import { listed, quoted } from '../../support/wording';
 import { controlsOf } from '../../transform/stages/controls';
 import { writeWithoutReset } from '../../transform/stages/dropReset';
 import { Refused } from '../../transform/stages/refused';
-import { withoutReset } from '../../transform/stages/resetless';
+import { withoutReset } from '../../transform/stages/copying';
 import { compareCircuits } from '../../verify/equivalence';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { draftOf, gainText } from './draft';

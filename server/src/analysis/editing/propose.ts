@@ -10,6 +10,7 @@ import { flattenOffers, flattenXors } from './flattening';
 import { setPin } from './pinning';
 import { pipeline } from './pipelining';
 import { precomputeIn, precomputeOffers } from './precomputing';
+import { releaseAndRetime } from './releasing';
 import { longestPathAt, retimeHere } from './retimeHere';
 import { retimeModule } from './retimeModule';
 import { systolic } from './skewing';
@@ -61,6 +62,8 @@ function work(module: ModuleAnalysis, request: EditRequest): Outcome {
       return systolic(module);
     case 'dropReset':
       return dropReset(module, request.nodes.map(nodeAt));
+    case 'releaseAndRetime':
+      return releaseAndRetime(module, nodeAt(request.node));
     case 'pin':
     case 'release':
       return setPin(module, nodeAt(request.node), request.kind);

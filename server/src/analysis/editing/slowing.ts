@@ -17,6 +17,7 @@ import { frequencyText } from '../figures';
 import { instantiationsIn, isTestBench } from '../hierarchy';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { draftOf, emptyDraft, followedBy, gainText, type Draft } from './draft';
+import { variableOf } from './droppingReset';
 import {
   byRule,
   changesOf,
@@ -66,6 +67,17 @@ function temporaryTest(top: ModuleAnalysis, unit: Unit): (name: string) => boole
     const named = signals.filter((signal) => signal.name.split('.').at(-1) === name);
     return named.length > 0 && named.every(({ drivers }) => drivers.every(({ node }) => node.id < 0));
   };
+}
+
+function overflowTest({ circuit }: ModuleAnalysis, unit: Unit): (name: string) => boolean {
+  const overflowing = circuit.nodes.filter(
+    (node) =>
+      node.site.instance.module === unit.name.name &&
+      writePortsOf(node).some(
+        ({ address }) => Number(address.value ?? 2 ** address.width - 1) >= (node.memory?.words ?? 0),
+      ),
+  );
+  return (name) => overflowing.some((node) => variableOf(node) === name);
 }
 
 /** Those of `units` that a design outside `top` relies on, with all that they use. */
@@ -124,7 +136,12 @@ export function draftSlowed(original: ModuleAnalysis, factor: number): Draft {
     }),
   );
   const edits = units.map((unit): [Unit, Edit[]] => {
-    const slowing = { factor, names: namesFor(unit), isTemporary: temporaryTest(top, unit) };
+    const slowing = {
+      factor,
+      names: namesFor(unit),
+      isTemporary: temporaryTest(top, unit),
+      mayOverflow: overflowTest(top, unit),
+    };
     const own = inEveryBranch(new ModuleText(unit), rereadIn(design), (version) => {
       const text = new ModuleText(version);
       const editor = new Editor(text);

@@ -2,13 +2,14 @@
 import type { Node } from '../../circuit/circuit';
 import type { FileChange, Outcome, Refusal } from '../../protocol/edits';
 import { groupBy, largest } from '../../support/collections';
-import { applyEdits, contains, lineOf, textOf } from '../../support/source';
+import { applyEdits, contains, textOf } from '../../support/source';
 import { abridged, listed } from '../../support/wording';
 import type { Unit } from '../../syntax/ast';
 import { overheadPs } from '../../timing/target';
 import type { Reread } from '../../transform/stages/branches';
 import { inOrder, type Edit } from '../../transform/stages/editor';
 import { Refused } from '../../transform/stages/refused';
+import { coneOfOutputs } from '../../transform/stages/copying';
 import { isSplittable, writeSplit } from '../../transform/stages/splitting';
 import { FreshNames } from '../../transform/stages/variables';
 import { compareCircuits } from '../../verify/equivalence';
@@ -19,6 +20,7 @@ import { findFault, type Comparison } from './checking';
 import { slowestUse } from './delays';
 import { draftOf, followedBy, isRefusal, refusal, type Draft } from './draft';
 import { finish } from './finishing';
+import { unreadable } from './proving';
 import { draftRetiming } from './retimeModule';
 
 /** An operator that takes this share of the period in reach is worth cutting. */
@@ -38,11 +40,8 @@ export function orRefusal<T>(work: () => T): T | Refusal {
 }
 
 export function requireReadable(module: ModuleAnalysis): void {
-  const [fault] = module.faults();
-  if (fault)
-    throw new Refused(
-      `'${module.name}' cannot be edited until line ${lineOf(fault.span)} is understood. ${fault.message}`,
-    );
+  const fault = unreadable(module);
+  if (fault) throw new Refused(fault.reason);
 }
 
 export const namesFor = ({ span, tree }: Unit): FreshNames =>
@@ -64,7 +63,9 @@ export function changesOf(edits: Iterable<readonly [Unit, Edit[]]>): FileChange[
 export const byRule =
   (ruleFor: (before: ModuleAnalysis) => Rule): Comparison =>
   (before, after) => {
-    const verdict = compareCircuits(before.circuit, after.circuit, { rule: ruleFor(before) });
+    const verdict = compareCircuits(coneOfOutputs(before.circuit), coneOfOutputs(after.circuit), {
+      rule: ruleFor(before),
+    });
     return verdict.kind === 'proved' ? undefined : verdict.why;
   };
 

@@ -2,7 +2,7 @@ import type { Node } from '../../circuit/circuit';
 import type { EditRequest, Offer } from '../../protocol/edits';
 import { entryOf } from '../../support/collections';
 import { controlsOf } from '../../transform/stages/controls';
-import { resetGuardsOf } from '../../transform/stages/resetless';
+import { resetGuardsOf } from '../../transform/stages/copying';
 import { timeText } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { weightsOf } from './delays';

@@ -76,7 +76,6 @@ export function inEveryBranch(text: ModuleText, reread: Reread, write: (unit: Un
   const keyOf = ({ start, end, text: inserted }: Edit): string => `${start} ${end} ${inserted.trim()}`;
   const own = new Map(present.flatMap(byLine).map((edit) => [keyOf(edit), edit]));
   const merged = new Map([...own].map(([key, edit]) => [key, { edit, setting: new Map() as Setting }]));
-  const activeNow = activeBranches(unit, branches, 0);
   const around = ({ start }: Edit): Branch[] => branches.filter((each) => each.start <= start && start < each.end);
   const settings = new Map(branches.map(({ setting }) => [JSON.stringify([...setting]), setting]));
 
@@ -99,8 +98,11 @@ export function inEveryBranch(text: ModuleText, reread: Reread, write: (unit: Un
     );
     const active = activeBranches(other, branches, prefix.length);
     for (const [key, edit] of theirs) {
-      const isImplied = around(edit).some((branch) => !activeNow.has(branch));
-      entryOf(merged, key, () => ({ edit, setting: isImplied ? new Map<string, boolean>() : setting }));
+      // The branches that a line stands in already say some of when it is needed.
+      const implied = around(edit).flatMap((branch) => [...branch.setting.keys()]);
+      const needed = new Map([...setting].filter(([macro]) => !implied.includes(macro)));
+      const entry = entryOf(merged, key, () => ({ edit, setting: needed }));
+      if (!own.has(key) && needed.size < entry.setting.size) entry.setting = needed;
     }
     const [[macro, isDefined]] = [...setting].slice(-1);
     for (const [key, entry] of merged) {

@@ -6,11 +6,11 @@
 //                                        n <= n_s1;
 //                                    end
 //
-// So an enable or a synchronous reset acts on one stream only. `mem[a]` becomes `mem[stream][a]`.
+// So an enable or a synchronous reset acts on one stream only.
 import { memoryNamesIn } from '../../elaborate/arrayUse';
 import type { ModuleText } from '../../rewrite/moduleText';
 import { groupBy } from '../../support/collections';
-import { contains, textOf, type Span } from '../../support/source';
+import { contains, type Span } from '../../support/source';
 import type { Assignment, Expression, Name } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../../syntax/walk';
 import {
@@ -25,6 +25,7 @@ import {
 import { Editor, nameOf, respelled, type Edit } from './editor';
 import { Copier, type Copy, type Part } from './parts';
 import { onLine, Refused } from './refused';
+import { StreamMemory } from './streamMemories';
 import { Variables, type Declared, type FreshNames, type Variable } from './variables';
 
 export interface Slowing {
@@ -32,6 +33,8 @@ export interface Slowing {
   names: FreshNames;
   /** Whether the circuit shows that a variable which `=` assigns is no register. */
   isTemporary(name: string): boolean;
+  /** Whether a memory is written at an address with more values than it has words. */
+  mayOverflow(name: string): boolean;
 }
 
 class Slower {
@@ -40,7 +43,7 @@ class Slower {
   private readonly copier: Copier;
   private readonly blocks: Map<ClockedBlock, Write[]>;
   private readonly registers = new Set<Variable>();
-  private readonly memories = new Map<Variable, ClockedBlock>();
+  private readonly memories = new Map<Variable, { parts: StreamMemory; block: ClockedBlock }>();
   private readonly renamed = new Set<Name>();
   /** Assignments that give a start value, which every stream needs. */
   private readonly starts = new Set<Assignment>();
@@ -63,7 +66,7 @@ class Slower {
     for (const statement of this.starts) this.startEveryStream(statement);
     for (const [, registers] of groupBy(this.registers, ({ declaration }) => declaration))
       this.declareStages(registers);
-    for (const memory of this.memories.keys()) this.splitMemory(memory);
+    for (const [memory, { parts }] of this.memories) this.splitMemory(memory, parts);
     this.addStreamCounter();
     this.copier.finish();
   }
@@ -75,7 +78,7 @@ class Slower {
       if (!isDeferred && (this.slowing.isTemporary(variable.name) || !mayCarryOver(variable, this.variables)))
         return [];
       if (variable.declarator.unpacked.length > 0 && memoryNamesIn(this.text.unit).has(variable.name)) {
-        this.memories.set(variable, block);
+        this.memories.set(variable, { parts: new StreamMemory(variable, this.variables, this.slowing.factor), block });
         return [];
       }
       this.registers.add(variable);
@@ -157,8 +160,8 @@ class Slower {
         statement.span,
         uses.flatMap((use) => {
           const variable = variables.of(use);
-          if (variable && this.memories.has(variable))
-            return [{ span: use.span, text: `${nameOf(variable)}[${stream}]` }];
+          const memory = variable && this.memories.get(variable);
+          if (memory) return memory.parts.selecting(use, stream);
           return variable && this.registers.has(variable)
             ? [{ span: use.span, text: this.stagesOf(variable)[stream - 1] }]
             : [];
@@ -197,24 +200,24 @@ class Slower {
     else editor.declareBeside(registers[0], lines);
   }
 
-  private splitMemory(memory: Variable): void {
+  private splitMemory(memory: Variable, parts: StreamMemory): void {
     const { editor, text, slowing } = this;
-    const [{ span }] = memory.declarator.unpacked;
-    editor.replace(span, `[0:${slowing.factor - 1}]${textOf(span)}`);
+    parts.grow(editor);
+    const writes = [...this.blocks.keys()].flatMap(({ body }) => writesIn(body, this.variables));
+    if (slowing.mayOverflow(memory.name))
+      parts.guardWrites(
+        editor,
+        writes.filter(({ variable }) => variable === memory),
+      );
     for (const use of this.variables.usesOf(memory)) {
-      const ancestors = text.ancestorsOf(use);
-      if (ancestors[0]?.kind !== 'index')
-        throw new Refused(
-          `The memory '${memory.name}' is used as a whole ${onLine(use.span)}, so each stream cannot be given its own part. ` +
-            'Fill it with a loop, or keep what never changes in a memory of its own.',
-        );
-      const isStart = ancestors.some((each) => each.kind === 'assignment' && this.starts.has(each));
-      this.rename(use, `${nameOf(memory)}[${isStart ? 0 : slowing.names.get('stream')}]`);
+      const isStart = text.ancestorsOf(use).some((each) => each.kind === 'assignment' && this.starts.has(each));
+      for (const each of parts.selecting(use, isStart ? 0 : slowing.names.get('stream')))
+        editor.replace(each.span, each.text);
     }
   }
 
   private addStreamCounter(): void {
-    const [block] = this.memories.values();
+    const block = [...this.memories.values()].at(0)?.block;
     if (!block) return;
     const { editor, slowing } = this;
     const stream = slowing.names.get('stream');

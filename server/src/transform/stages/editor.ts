@@ -12,6 +12,11 @@ export interface Edit extends TextEdit {
   isLines?: boolean;
 }
 
+export interface Replacement {
+  span: Span;
+  text: string;
+}
+
 const ONLY_COMMENTS = /^\s*(?:\/\*.*?\*\/\s*)*(?:\/\/.*)?$/;
 
 export const inOrder = (edits: Edit[]): TextEdit[] => edits.toSorted((a, b) => a.rank - b.rank);
@@ -261,7 +266,7 @@ export class Editor {
 }
 
 /** The text of a span on one line, with some of the names in it replaced. */
-export function respelled(span: Span, replacements: { span: Span; text: string }[] = []): string {
+export function respelled(span: Span, replacements: Replacement[] = []): string {
   let [result, copied] = ['', span.start];
   for (const each of replacements.filter((it) => contains(span, it.span)).sort((a, b) => a.span.start - b.span.start)) {
     result += span.file.text.slice(copied, each.span.start) + each.text;

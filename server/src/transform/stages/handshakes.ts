@@ -45,7 +45,8 @@ export function handshakeIn({ inputs, outputs }: Circuit, enable: Control | unde
       offer.op === 'input' &&
       offer.width === 1 &&
       COMMAND_PAIRS.some(([command, status]) => command.test(snakeCase(offer)) && status.test(snakeCase(answer)));
-    const isOneChannel = offered !== undefined && offered.join() === answered?.join();
+    const isRequest = /req$/.test(snakeCase(offer)) && snakeCase(offer).replace(/req$/, 'ack') === snakeCase(answer);
+    const isOneChannel = isRequest || (offered !== undefined && offered.join() === answered?.join());
     const isPair = isOneChannel || isCommand || (offered && answered && offer.width === 1);
     return isPair ? [{ offer: offer.name ?? '', answer: answer.name ?? '', isOneChannel }] : [];
   });

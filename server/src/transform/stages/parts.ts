@@ -42,14 +42,15 @@ export class Copier {
     private readonly names: FreshNames,
   ) {}
 
-  whole({ declarator: { unpacked } }: Variable): Part {
+  whole({ declaration, declarator: { unpacked } }: Variable): Part {
+    const ranges = unpacked.length === 0 ? declaration.type.packed.slice(0, 1).map(({ span }) => textOf(span)) : [];
     return {
       selects: '',
       loops: (counterAt) => ({
         headers: unpacked.map((dimension, depth) => loopOver(dimension, counterAt(depth))),
         selects: unpacked.map((_, depth) => `[${counterAt(depth)}]`).join(''),
       }),
-      is: ({ kind }) => kind === 'name',
+      is: (target) => target.kind === 'name' || ranges.includes(selectsOf(target)),
     };
   }
 

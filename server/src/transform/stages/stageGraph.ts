@@ -11,7 +11,7 @@ import { vertexOf, type Delays } from '../../moves/moveSpace';
 import type { Pins } from '../../moves/pins';
 import { fewestRegisters, priceOf } from '../../retime/fewestRegisters';
 import { createGraph, HOST, type Arc, type RetimingGraph } from '../../retime/graph';
-import { fewestMoves, leastPeriod } from '../../retime/leastPeriod';
+import { fewestMoves } from '../../retime/leastPeriod';
 import { coneOf } from './controls';
 
 const SINK = 1;
@@ -124,15 +124,4 @@ export function bitsAddedToMeet(graph: RetimingGraph, period: number, { nodes }:
   if (!start) return 0;
   const lags = graph.size > MAX_POLISHED_SIZE ? start : fewestRegisters(graph, period, prices, start);
   return bitsAt(lags) - bitsAt(new Int32Array(graph.size));
-}
-
-/** The least slow-down, up to `most`, after which retiming meets `period` (Even and Litman). */
-export function leastSlowDown(
-  graphAt: (factor: number) => RetimingGraph,
-  period: number,
-  most: number,
-): number | undefined {
-  for (let factor = 1; factor <= most; factor++)
-    if (leastPeriod(graphAt(factor), period).period <= period) return factor;
-  return undefined;
 }

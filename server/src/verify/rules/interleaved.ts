@@ -1,5 +1,5 @@
 import { ceilLog2 } from '../../circuit/bits';
-import { concat, constant, createNode, slice } from '../../circuit/build';
+import { concat, constant, createNode, operation, resize, slice } from '../../circuit/build';
 import { dataOf, fullName, type Circuit, type Node } from '../../circuit/circuit';
 import { circuitOf, copyOf, implied, makeControlsLogic, onlyClockOf, requireCount, requireOnlyRegisters } from './copy';
 
@@ -15,19 +15,25 @@ function streamCounter(streams: number, clock: Node, risingEdge: boolean): Node 
   return counter;
 }
 
-/** Gives each stream its own part of a memory. Each part starts at a multiple of a power of two. */
+/** Gives each stream its own part of a memory. The parts follow each other, or else start at multiples of a power of two. */
 function grow(memory: Node, reads: Node[], counter: Node, streams: number, wordsAfter: number): void {
   if (!memory.memory) return;
   const { words, initial } = memory.memory;
   const bits = ceilLog2(BigInt(words));
-  const part = 2 ** bits;
+  const isDense = wordsAfter === streams * words;
+  const part = isDense ? words : 2 ** bits;
   const site = implied(memory);
   // An address that was too large stays so.
-  const widened = (address: Node): Node =>
-    concat(
-      [slice(address, 0, bits, site), counter, slice(address, bits, Math.max(0, address.width - bits), site)],
-      site,
-    );
+  const widened = (address: Node): Node => {
+    const fitted = resize(address, Math.max(address.width, bits), false, site);
+    if (!isDense || (words === 2 ** bits && fitted.width === bits))
+      return concat([slice(fitted, 0, bits, site), counter, slice(fitted, bits, fitted.width - bits, site)], site);
+    const width = Math.max(ceilLog2(BigInt(wordsAfter)), address.width, counter.width + bits) + 2;
+    const [stream, word] = [counter, address].map((node) => resize(node, width, false, site));
+    const [size, beyond] = [words, wordsAfter].map((value) => constant(BigInt(value), width, site));
+    const inPart = operation('add', width, [operation('multiply', width, [stream, size], site), word], site);
+    return operation('mux', width, [operation('less', 1, [word, size], site), inPart, beyond], site);
+  };
   for (const read of reads) read.inputs[1] = widened(read.inputs[1]);
   memory.inputs = memory.inputs.map((input, index) => (index % 4 === 2 ? widened(input) : input));
   const contents = Array.from({ length: streams }, (_, stream) =>

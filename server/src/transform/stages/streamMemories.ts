@@ -1,0 +1,121 @@
+// Each stream gets its own part of a memory: `mem[a]` becomes `mem[stream][a]`. Few tools load a file into one row of
+// an array, so a memory that `$readmemh` fills stays flat, as `mem[{stream, a}]`.
+import { textOf } from '../../support/source';
+import type { Dimension, Name, SystemCall } from '../../syntax/ast';
+import { rootOf, withoutParentheses } from '../../syntax/walk';
+import type { Write } from './clockedBlocks';
+import { nameOf, respelled, type Editor, type Replacement } from './editor';
+import { onLine, Refused } from './refused';
+import type { Variable, Variables } from './variables';
+
+/** The number of words, as a factor; undefined unless they count from zero. */
+function sizeOf({ left, right }: Dimension): string | undefined {
+  const factor = (text: string): string => (/^[\w$`]+$/.test(text) ? text : `(${text})`);
+  if (!left || !right) return left && factor(textOf(left.span));
+  const [low, high] = [left, right]
+    .map(withoutParentheses)
+    .sort((a) => (a.kind === 'number' && a.value === 0n ? -1 : 1));
+  if (low.kind !== 'number' || low.value !== 0n) return undefined;
+  if (high.kind === 'number') return String(high.value + 1n);
+  const isLessOne = high.kind === 'binary' && high.operator === '-' && textOf(high.right.span) === '1';
+  return factor(isLessOne ? textOf(withoutParentheses(high.left).span) : `${factor(textOf(high.span))} + 1`);
+}
+
+export class StreamMemory {
+  /** Set where it stays flat. */
+  private readonly size: string | undefined;
+  private readonly loads: SystemCall[] = [];
+
+  /** Throws `Refused` for a memory that is used as a whole in any other way. */
+  constructor(
+    private readonly memory: Variable,
+    private readonly variables: Variables,
+    private readonly streams: number,
+  ) {
+    const { unpacked } = memory.declarator;
+    for (const use of variables.usesOf(memory)) {
+      const parent = variables.text.parentOf(use);
+      if (parent?.kind === 'index' && parent.base === use) continue;
+      this.size = unpacked.length === 1 ? sizeOf(unpacked[0]) : undefined;
+      if (
+        parent?.kind !== 'systemCall' ||
+        !/^\$readmem[hb]$/.test(parent.name) ||
+        parent.arguments.length !== 2 ||
+        !this.size
+      )
+        throw new Refused(
+          `The memory '${memory.name}' is used as a whole ${onLine(use.span)}, so each stream cannot be given its own part. ` +
+            'Fill it with a loop, or keep what never changes in a memory of its own.',
+        );
+      this.loads.push(parent);
+    }
+  }
+
+  /** What makes one use mean a stream's part. `stream` is its number, or the name of the counter. */
+  selecting(use: Name, stream: number | string): Replacement[] {
+    const parent = this.variables.text.parentOf(use);
+    if (!this.size) return [{ span: use.span, text: `${nameOf(this.memory)}[${stream}]` }];
+    if (parent?.kind !== 'index' || stream === 0) return [];
+    const { span } = parent.index;
+    const [open, close] = typeof stream === 'string' ? [`{${stream}, `, '}'] : [`${this.times(stream)} + (`, ')'];
+    return [
+      { span: { ...span, end: span.start }, text: open },
+      { span: { ...span, start: span.end }, text: close },
+    ];
+  }
+
+  /** Rewrites the declaration, and loads each file once for every stream. */
+  grow(editor: Editor): void {
+    const { memory, streams, variables } = this;
+    const [{ span }] = memory.declarator.unpacked;
+    editor.replace(span, this.size ? `[0:${this.lastOf(streams - 1)}]` : `[0:${streams - 1}]${textOf(span)}`);
+    for (const load of this.loads) {
+      const statement = variables.text.parentOf(load);
+      const last = load.arguments[1];
+      if (statement?.kind !== 'callStatement' || !last) continue;
+      const range = (stream: number): Replacement => ({
+        span: last.span,
+        text: `${nameOf(memory)}, ${this.times(stream)}, ${this.lastOf(stream)}`,
+      });
+      editor.replace(last.span, range(0).text);
+      editor.follow(
+        statement,
+        Array.from({ length: streams - 1 }, (_, index) => respelled(statement.span, [range(index + 1)])),
+      );
+    }
+  }
+
+  /** Simulators and synthesisers lay the parts end to end, so a write past one stream's end would reach the next. */
+  guardWrites(editor: Editor, writes: Write[]): void {
+    const { text } = this.variables;
+    const size = sizeOf(this.memory.declarator.unpacked[0]);
+    for (const { statement, target } of size ? writes : []) {
+      const word = text.parentOf(rootOf(target));
+      if (word?.kind !== 'index') continue;
+      const address = respelled(word.index.span);
+      const test = `if (${/^[\w$]+$/.test(address) ? address : `(${address})`} < ${size}) `;
+      const ancestors = text.ancestorsOf(statement);
+      const around = ancestors.slice(
+        0,
+        ancestors.findIndex(({ kind }) => kind === 'block' || kind === 'process'),
+      );
+      const takesElse = around.some((each) => each.kind === 'if' && each.else);
+      editor.insert(statement.span.start, takesElse ? `begin ${test}` : test, -1);
+      if (takesElse) editor.insert(statement.span.end, ' end', -Infinity);
+    }
+  }
+
+  private times(count: number): string {
+    const { size = '' } = this;
+    return count === 0 || /^\d+$/.test(size)
+      ? String(count && count * Number(size))
+      : count === 1
+        ? size
+        : `${count}*${size}`;
+  }
+
+  private lastOf(stream: number): string {
+    const end = this.times(stream + 1);
+    return /^\d+$/.test(end) ? String(Number(end) - 1) : `${end}-1`;
+  }
+}

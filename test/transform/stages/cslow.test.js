@@ -1,0 +1,86 @@
+import { describe, expect, test } from 'vitest';
+import { CASES, EXAMPLES, refusalOf, topOf, transformed } from '../../support/stages';
+
+const by = (factor) => ({ kind: 'cslow', factor });
+
+const TOGGLE = `module toggle (input clk, input en, output reg q);
+    always @(posedge clk)
+        if (en) q <= ~q;
+endmodule
+`;
+
+describe('C-slow', () => {
+  test('makes an enable act on one stream', () => {
+    expect(transformed(TOGGLE, by(2)).text).toBe(`module toggle (input clk, input en, output reg q);
+    reg q_s1;
+
+    always @(posedge clk) begin
+        q_s1 <= q;
+        if (en) q_s1 <= ~q;
+        q <= q_s1;
+    end
+endmodule
+`);
+  });
+
+  test('spreads the registers round a loop, and reports both throughputs', () => {
+    const { before, after, behaviour, notes } = transformed(EXAMPLES['round_loop.v'], by(4));
+    expect(before.period / after.period).toBeGreaterThan(1.7);
+    expect(behaviour).toMatch(/^'round_loop' runs 4 independent streams/);
+    expect(notes.join()).toMatch(/Throughput is [\d.]+ MHz in all and [\d.]+ MHz for each stream/);
+  });
+
+  test('gives each stream its own part of a memory', () => {
+    const { text, behaviour } = transformed(CASES['block_ram.v'], by(3));
+    expect(text).toContain("stream <= stream == 2'd2 ? 2'd0 : stream + 2'd1;");
+    expect(behaviour).toContain("copy of 'mem'");
+  });
+
+  test('says that an asynchronous reset is shared', () => {
+    expect(transformed(CASES['async_reset.v'], by(2)).behaviour).toContain('clears all streams at once');
+  });
+
+  test('copies a module that another design uses too', () => {
+    const user = (name) => `module ${name} (input clk, en, output q); toggle u (clk, en, q); endmodule\n`;
+    const { text } = transformed(TOGGLE + user('mine') + user('other'), by(2), { top: 'mine' });
+    expect(text.startsWith(TOGGLE)).toBe(true);
+    expect(text).toContain('module mine (input clk, en, output q); toggle_c2 u');
+    expect(text).toContain(user('other'));
+  });
+
+  test('slows registers in every `ifdef and generate branch', () => {
+    const text = `module top #(parameter FANCY = 0) (input clk, input [3:0] a, output [3:0] y, z);
+    reg [3:0] sum;
+\`ifdef EXTRA
+    reg [3:0] extra;
+    assign z = extra;
+\`else
+    assign z = sum;
+\`endif
+    always @(posedge clk) begin
+        sum <= sum + a;
+\`ifdef EXTRA
+        extra <= sum;
+\`endif
+    end
+    generate if (FANCY) begin : g_fancy
+        reg [3:0] held;
+        always @(posedge clk) held <= sum;
+        assign y = held;
+    end else begin : g_plain
+        assign y = sum;
+    end endgenerate
+endmodule`;
+    const slowed = transformed(text, by(2)).text;
+    const options = { defines: { EXTRA: '1' }, parameters: { FANCY: '1' } };
+    expect([text, slowed].map((each) => topOf(each, options).figures().registerBits)).toEqual([12, 24]);
+  });
+
+  test.each([
+    [CASES['synchronizer.v'], 2, /more than one clock/],
+    ['module top (input a, output y); assign y = ~a; endmodule', 2, /no registers/],
+    [TOGGLE, 1, /from 2 to 32/],
+  ])('says why it refuses (%#)', (text, factor, reason) => {
+    expect(refusalOf(text, by(factor))).toMatch(reason);
+  });
+});

@@ -172,7 +172,6 @@ export class View {
       (isAboutEdit && edited?.edit?.kind === 'refusal'
         ? `This cannot be written as an edit. ${edited.edit.reason}`
         : undefined) ??
-      (isAboutEdit && edited?.edit?.kind === 'written' ? edited.edit.behaviour : undefined) ??
       (picture?.items.length === 0 ? 'This module has no logic to draw.' : undefined);
     if (!this.hasNoticeChanged(text)) return;
     const dismiss = iconButton('close', 'Dismiss', () => (notice ? model.tell(undefined) : refill(this.notice)));

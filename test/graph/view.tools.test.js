@@ -137,7 +137,7 @@ it('draws a row of what would help, and says how the behaviour changes', async (
   await view.click('What would help', 'tab');
   await view.click('1 more stage');
   expect(await period()).toBe('3 → 1 level');
-  expect(await view.text('.notice')).toMatch(/cycle/);
+  expect(await view.text('.behaviour')).toMatch(/cycle/);
 });
 
 it('searches a large module, and opens and folds its instances', async () => {

@@ -10,9 +10,10 @@ export interface CameraPlace {
   y: number;
 }
 
-/** Names cannot be read below this, so a picture that would need less opens on a part of itself. */
+/** Names are hard to read below this, so a picture that would need less opens on a part of itself. */
 export const LEGIBLE_SCALE = 0.7;
-const SCALE = { least: LEGIBLE_SCALE, cropped: 0.85, most: 1.4 };
+/** One that misses that only just is still better seen whole. */
+const SCALE = { whole: 0.62, least: LEGIBLE_SCALE, cropped: 0.85, most: 1.4 };
 const PADDING = 6;
 
 export class Camera {
@@ -65,7 +66,7 @@ export class Camera {
 
   /** All of it if that can be read, else the main part, else where that starts. */
   frame(whole: Rectangle, main: Rectangle, start: Point): void {
-    if (this.scaleFor(whole) >= SCALE.least) return this.moveTo(this.placeFor(whole, this.scaleFor(whole)));
+    if (this.scaleFor(whole) >= SCALE.whole) return this.moveTo(this.placeFor(whole, this.scaleFor(whole)));
     const k = this.scaleFor(main) >= SCALE.least ? Math.min(SCALE.cropped, this.scaleFor(main)) : SCALE.cropped;
     const [width, height] = this.size.map((length) => length / k);
     const along = (length: number, [from, to]: Point, [least, most]: Point, anchor: number): number => {

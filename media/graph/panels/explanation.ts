@@ -25,7 +25,10 @@ export class Explanation {
   render(sight: Sight | undefined): void {
     const { picture, choices, after, bestPeriod } = this.model;
     if (!this.hasChanged(picture, sight?.arrangement, choices.selected, after, bestPeriod)) return;
-    refill(this.element, ...(picture && sight ? [...this.pathOf(sight), ...this.limitOf(picture)] : []));
+    refill(
+      this.element,
+      ...(picture && sight ? [...this.pathOf(sight), ...(this.behaviour() ?? this.limitOf(picture))] : []),
+    );
   }
 
   private pathOf({ picture, arrangement }: Sight): HTMLElement[] {
@@ -57,6 +60,13 @@ export class Explanation {
     const unnamed = arrangement.critical.stops.length - stops.length;
     const rest = unnamed > 0 && html('li', { class: 'rest dim' }, `and ${counted(unnamed, 'quicker operator')}`);
     return [html('h2', {}, 'Critical path'), html('ol', { class: `path ${slack}` }, ...entries, rest)];
+  }
+
+  /** An edit that changes what the module does has left the old limit behind. */
+  private behaviour(): HTMLElement[] | undefined {
+    const { edited, choices } = this.model;
+    const text = choices.mode !== 'before' && edited?.edit?.kind === 'written' && edited.edit.behaviour;
+    return text ? [html('h2', {}, 'Behaviour'), html('p', { class: 'behaviour' }, text)] : undefined;
   }
 
   private limitOf(picture: Picture): HTMLElement[] {

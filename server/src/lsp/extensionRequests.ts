@@ -32,7 +32,10 @@ export const EXTENSION_REQUESTS: Handlers = {
     await file?.reach(STAGE.described);
     if (!file) return null;
     // The slider's curve takes many edits to work out, and nothing else should wait for it.
-    const urgency = (): number => (query.kind === 'curve' || query.kind === 'remedies' ? URGENCY.idle : URGENCY.asked);
+    const isSlow = query.kind === 'curve' || query.kind === 'remedies';
+    // The view asks for the suggested edit by itself after each change, and a hover must not wait for that.
+    const isSuggestion = query.kind === 'arrangement' && query.check && query.request.kind === 'retime';
+    const urgency = (): number => (isSlow ? URGENCY.idle : isSuggestion ? URGENCY.focused : URGENCY.asked);
     const asking = { signal: AbortSignal.any([signal, file.unchanged]), urgency };
     return session.analyst.ask('graph', [{ file: file.path, name: subject.module }, query], asking);
   },

@@ -71,6 +71,16 @@ describe('the picture', () => {
     expect(heights).toEqual(heights.toSorted((a, b) => a - b));
   });
 
+  it('puts the logic on all taps of a delay line in one stage', () => {
+    const text = `module m(input clk, input [7:0] x, output [7:0] y);
+      reg [7:0] x1, x2, p0, p2;
+      always @(posedge clk) begin x1 <= x; x2 <= x1; p0 <= ~x; p2 <= ~x2; end
+      assign y = p0 + p2;
+    endmodule`;
+    const { picture, indexOf } = drawn(moduleOf(text));
+    expect(['~x', '~x2', 'p0 + p2'].map((title) => picture.written.timing[indexOf(title)].stage)).toEqual([2, 2, 3]);
+  });
+
   it('marks the limiting loop as one closed way', () => {
     const { picture } = drawn(sample('test/cases/gcd.v'));
     const loop = picture.wires.filter(({ isLimit }) => isLimit);

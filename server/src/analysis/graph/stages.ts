@@ -60,5 +60,12 @@ export function stagesOf(placement: Placement): Int32Array {
         isEntered[to] = 1;
       }
   }
+  // The taps of a delay line feed one stage, so logic outside loops stands as late as its readers allow.
+  for (const [unit, ...others] of loops)
+    if (others.length === 0 && isLogic(cells[unit]) && hops[unit].length > 0)
+      stages[unit] = hops[unit].reduce(
+        (latest, { to, registers }) => Math.min(latest, stages[to] - registers),
+        Infinity,
+      );
   return stages.map((_, index) => stages[units.find(index)]);
 }

@@ -141,6 +141,16 @@ module top(CK, a, z);
   not (z, g1);
 endmodule`,
   },
+  'connections by name alone': {
+    file: 'top.sv',
+    text: `module sum(input logic clk, rst, input logic [3:0] x, output logic [3:0] y);
+  always_ff @(posedge clk) y <= rst ? '0 : y + x;
+endmodule
+module top(input logic clk, rst, input logic [3:0] x, output logic [3:0] y, z);
+  sum one(.clk, .rst, .x, .y);
+  sum two(.*, .y(z));
+endmodule`,
+  },
   'unnamed generate branches': {
     text: `module top #(parameter FAST = 1) (input clk, input [3:0] x, output reg [3:0] y = 0);
   generate

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { offersAt, propose } from '../../server/src/analysis/editing/propose';
+import { draftUnfolding } from '../../server/src/analysis/editing/unfolding';
 import { forecastOf } from '../../server/src/analysis/forecast';
 import { variableForm, variablesOf } from '../../server/src/transform/linear/bitAlgebra';
 import { figuresOf, networkOf } from '../../server/src/transform/linear/xorNetwork';
@@ -75,8 +76,8 @@ test('a network gives its sums, at the least depth', () => {
 
 describe('looking ahead', () => {
   test.each(Object.entries(LINEAR_LOOPS))('recognises %s', (_, { text, shared }) => {
-    const { notes } = edited(topOf(text, { top: 'top' }), { kind: 'unfold', factor: 8, shared });
-    expect(notes.join()).toContain('so its 8 steps are one matrix');
+    const [{ chain, flat }] = draftUnfolding(topOf(text, { top: 'top' }), { factor: 8, shared }).lookAheads;
+    expect(flat.depth).toBeLessThanOrEqual(chain.depth);
   });
 
   test('takes no loop with an AND in it for linear', () => {
@@ -135,6 +136,14 @@ describe('flattening', () => {
     endmodule`;
     const { reason } = propose(topOf(generic + user, { top: 'crc32' }), { kind: 'flatten' });
     expect(reason).toContain("POLY = 32'h82f63b78");
+  });
+
+  test('leaves adders alone', () => {
+    const text = `module top(input [7:0] d, output many);
+      wire [3:0] ones = d[0] + d[1] + d[2] + d[3] + d[4] + d[5] + d[6] + d[7];
+      assign many = ones > 4;
+    endmodule`;
+    expect(propose(topOf(text), { kind: 'flatten' }).reason).toContain('has no XOR logic');
   });
 
   test('is refused where there is no XOR logic', () => {

@@ -8,7 +8,7 @@ import type { XorFigures } from '../../transform/linear/xorNetwork';
 import { attempted, Unwritable } from '../../transform/writing/unwritable';
 import type { Rule } from '../../verify/verdict';
 import type { ModuleAnalysis } from '../moduleAnalysis';
-import { findFault } from './checking';
+import { findFault, slowedClock } from './checking';
 import { followedBy, gainText, isRefusal, needless, proposalOf, refusal, type Draft } from './draft';
 import { finish } from './finishing';
 import { fixedNotes, followsRule, unproved, unreadable, xorChangeText } from './proving';
@@ -89,6 +89,8 @@ export function flattenXors(module: ModuleAnalysis, request: FlattenRequest): Ou
   if (isRefusal(flattening)) return flattening;
   const { draft, before, written } = flattening;
   if (!('share' in written)) {
+    const slowed = slowedClock(draft.before, draft.after);
+    if (slowed) return needless(`Flattening gains nothing here: ${slowed}.`);
     const fault = findFault(draft);
     return fault
       ? unproved(fault)

@@ -19,6 +19,8 @@ import { mayHoldXors } from './slowLogic';
 export const MAX_FACTOR = 256;
 /** Circuit nodes of the original, times the factor. */
 const MAX_UNFOLDED_NODES = 200_000;
+const CHAIN_NOTE =
+  'Its loop is linear, but one matrix could not be proved right for every use, so the steps are a chain.';
 
 type Request = Omit<EditRequest & { kind: 'unfold' }, 'kind'>;
 
@@ -149,11 +151,12 @@ export function unfoldModule(top: ModuleAnalysis, request: Request): Outcome {
   if (chain && !isRefusal(chain)) [chosen, fault] = [chain, findFault(chain.draft, comparisonFor(chain))];
   if (fault) return unproved(fault);
   const { draft, unfolded } = chosen;
+  const notes = [...notesOn(chosen), ...(chosen === ahead ? [] : [CHAIN_NOTE])];
   const time = (ps: number): string => timeText(ps, top.design.target);
   const { periodPs } = unfolded.timing();
   const title = `Unfold by ${request.factor}: ${time(periodPs)} a cycle, ${time(periodPs / request.factor)} a sample (now ${time(top.timing().periodPs)})`;
   return {
-    ...proposalOf({ ...draft, after: unfolded, notes: notesOn(chosen) }, title),
+    ...proposalOf({ ...draft, after: unfolded, notes }, title),
     behaviour: behaviourOf(chosen),
   };
 }

@@ -174,12 +174,13 @@ export class LinearView {
             ? unknownBits(node.width)
             : bitsThrough(node, inputs);
       const first = named.get(node);
-      this.values[node.id] = !first
-        ? bits
-        : bits.map((bit, at) => {
-            if (isLinear(bit)) return bit;
-            return { form: variableForm(this.variables.push({ ...first, bit: first.bit + at }) - 1), meaning: bit };
-          });
+      // The lowest bit of a sum is an XOR, but nobody wants it taken out of its adder.
+      const staysWhole = !bits.every(isLinear);
+      this.values[node.id] = bits.map((bit, at) => {
+        if (!first || (isLinear(bit) && !(staysWhole && bit.gate))) return bit;
+        const meaning = isLinear(bit) ? undefined : bit;
+        return { form: variableForm(this.variables.push({ ...first, bit: first.bit + at }) - 1), meaning };
+      });
     }
   }
 

@@ -4,7 +4,7 @@ import type { Assignment, Process } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
 import { edgesOf } from '../unfold/clockedProcess';
 import { chained } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { attempted, Unwritable } from '../writing/unwritable';
 import { chosen, enclosed, negated, rendered, type Operand } from './lookingAhead';
 import { HELD, NextValues, processOf, type Next, type Test, type Update } from './nextValues';
 import type { Decide, OperandReader, Tools } from './operands';
@@ -100,11 +100,13 @@ export class FlagLogic {
     const [process, other] = new Set([...variables.values()].map((name) => processOf(name, text)));
     if (this.nextName || variables.size < values.size || !process || other !== undefined || edgesOf(process))
       return undefined;
+    const followed = attempted(() => new NextValues([...variables.values()], process, text));
+    if (followed instanceof Unwritable) return undefined;
     const [first] = variables.values();
     const name = names.take(
       this.flag.name.replace(/_(reg|q|r)$/, '') + (/_(next|nxt|d|n|new)$/.exec(first)?.[0] ?? '_next'),
     );
-    for (const { statement, values: given, path } of new NextValues([...variables.values()], process, text).updates) {
+    for (const { statement, values: given, path } of followed.updates) {
       if ([...given.values()].includes(HELD)) continue;
       const nexts = new Map([...variables].map(([register, variable]) => [register, given.get(variable) ?? HELD]));
       this.additions.push({ beside: statement, name, value: this.valueBeside(nexts, variables, process, path) });

@@ -102,7 +102,10 @@ export function renamePorts(unfolding: Unfolding, ports: WidePort[], bodyStart: 
   }
   const hidden = text
     .all('name')
-    .find(({ name, span }) => locals.has(name) && (span.origin === 'inexact' || span.file !== text.file));
+    .find(
+      ({ name, span }) =>
+        locals.has(name) && (span.file !== text.file || (span.origin !== 'typed' && textOf(span).includes('`'))),
+    );
   if (hidden) throw new Unwritable(`a macro or an included file names the port '${hidden.name}'`, hidden.span);
   tokens.forEach((token, at) => {
     const local = token.tokenType === Word && token.start >= bodyStart && locals.get(token.image.replace(/^\\/, ''));

@@ -194,10 +194,17 @@ test.each([
   ['report empty.v', 'empty.v is empty.'],
   ['report .', 'is a folder'],
   ['report -f empty.v', 'empty.v names no source file.'],
+  ['report --period 5 tb.v', 'it is a test bench'],
   ['report -f bad.f', "bad.f:1: Cannot find 'lost.v'."],
   ['retime slow.v bad.sdc', "bad.sdc:1:1: error: 'create_clock' needs a -period."],
   ['pipeline slow.v', 'Give --stages, or a --period to meet.'],
 ])("'hdl-retime %s' ends with 2 and says why", (args, message) => {
-  const folder = folderWith({ 'slow.v': SLOW, 'empty.v': '', 'bad.f': 'lost.v', 'bad.sdc': 'create_clock clk' });
+  const folder = folderWith({
+    'slow.v': SLOW,
+    'empty.v': '',
+    'tb.v': 'module tb; initial $finish; endmodule',
+    'bad.f': 'lost.v',
+    'bad.sdc': 'create_clock clk',
+  });
   expect(run(args, folder)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
 });

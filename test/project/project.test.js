@@ -3,6 +3,8 @@ import path from 'node:path';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
 import schema from '../../schemas/hdl-retime.schema.json';
+import { Design } from '../../server/src/analysis/design';
+import { ambiguitiesIn } from '../../server/src/analysis/findings';
 import { DiskFiles } from '../../server/src/project/files';
 import { projectFor } from '../../server/src/project/project';
 import { HDL_FILE, listFiles, WorkspaceIndex } from '../../server/src/project/workspaceIndex';
@@ -123,6 +125,20 @@ describe('with no set-up', () => {
     const project = { files: ['b/top.v', 'a/leaf.v'] };
     const files = { 'b/top.v': top(), 'a/leaf.v': leaf(2), 'b/leaf.v': leaf(5), 'hdl-retime.json': project };
     expect(opened(files).report()).toMatchObject({ modules: [{ registerBits: 2 }, {}], diagnostics: [] });
+  });
+
+  test('says so where the top itself is listed twice', () => {
+    const project = { files: ['a.v', 'b.v'] };
+    const files = { 'defs.vh': '', 'a.v': SLOW, 'b.v': SLOW, 'hdl-retime.json': project };
+    const { options, workspace } = opened(files, { target: 'unit' });
+    const top = Design.open({ ...options, topFiles: undefined }, workspace.files, workspace.index).top();
+    expect(ambiguitiesIn(top)).toMatchObject([{ message: expect.stringContaining('a.v, the first that is listed') }]);
+  });
+
+  test('the index takes a string of many megabytes', () => {
+    const index = new WorkspaceIndex();
+    index.update('rom.v', `localparam S = "${'a'.repeat(9_000_000)} module no"; module rom; endmodule`);
+    expect(index.namesIn('rom.v', 'defines')).toEqual(['rom']);
   });
 
   test('finds packages, included files and macros anywhere', () => {

@@ -64,9 +64,9 @@ export function ambiguitiesIn(module: ModuleAnalysis): Diagnostic[] {
   const listedTrees = new Map(sources.listed.map((tree) => [tree.file.path, tree]));
   return [...groupBy(module.elaboration().instances, ({ unit }) => unit)].flatMap(([unit, [{ instance }]]) => {
     const { name } = unit.name;
-    const [span, own] = [instance.parent?.span, unit.tree.file.path];
-    if (!span || span.file.path === own) return [];
+    const [span, own] = [instance.parent?.span ?? unit.name.span, unit.tree.file.path];
     const isListed = listedTrees.has(own);
+    if (instance.parent ? span.file.path === own : !isListed) return [];
     const isRival = (file: string): boolean =>
       file !== own &&
       file !== unit.span.file.path &&

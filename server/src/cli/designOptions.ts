@@ -179,9 +179,14 @@ export function openTop(files: string[], flags: DesignFlags): ModuleAnalysis {
   );
 }
 
-/** A misspelt clock must not let a gate pass. */
+/** Neither a misspelt clock nor a top that has no figures must let a gate pass. */
 export function checkClockNames(top: ModuleAnalysis, flags: DesignFlags): void {
   const { periods, topFiles, projectTop } = top.design.sources.options;
+  const { unbuilt } = top.elaboration();
+  if (flags.period && (unbuilt === 'testBench' || unbuilt === 'needsParameters')) {
+    const cause = unbuilt === 'testBench' ? 'it is a test bench' : 'it needs values for its parameters (-P)';
+    throw new InputError(`'${top.name}' cannot be held to a period: ${cause}.`);
+  }
   // A part of a project need not have all of its clocks.
   const isWhole = projectTop === undefined ? !topFiles && !flags.top : projectTop === top.name;
   const wanted = Object.keys((isWhole ? periods : flags.period)?.byClock ?? {});

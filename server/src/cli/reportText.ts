@@ -228,8 +228,15 @@ export function reportLines(
   { modules: [first, ...below], constraints, diagnostics }: Report,
   top: ModuleAnalysis,
 ): string[] {
-  // Figures for what is left of a broken module would only mislead.
-  if (top.unit.broken) return abridgedDiagnosticLines(diagnostics.filter(({ code }) => code !== 'slow-path'));
+  const { unbuilt } = top.elaboration();
+  if (unbuilt === 'testBench' && !top.unit.broken)
+    return [
+      harmless(`'${top.name}' is a test bench, so it is not timed. Name the design's files, or its --top.`),
+      ...abridgedDiagnosticLines(diagnostics),
+    ];
+  // Figures for what is left of a module would only mislead.
+  if (top.unit.broken || unbuilt)
+    return abridgedDiagnosticLines(diagnostics.filter(({ code }) => code !== 'slow-path'));
   return [
     ...topLines(first, constraints, top),
     ...section('Modules below it, each on its own', belowLines(below, top.design.target)),

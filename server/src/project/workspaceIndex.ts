@@ -33,7 +33,9 @@ const PATTERNS: Record<Role, RegExp> = {
 
 /** Without strings either. Offsets stay as they were. */
 export function withoutComments(text: string): string {
-  return text.replace(/"(?:[^"\\\r\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, ({ length }) => ' '.repeat(length));
+  return text.replace(/"[^"\\\r\n]*(?:\\.[^"\\\r\n]*){0,10000}"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, ({ length }) =>
+    ' '.repeat(length),
+  );
 }
 
 function keysIn(file: string, text: string): Set<string> {

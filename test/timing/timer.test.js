@@ -52,6 +52,9 @@ describe('arithmetic', () => {
   test('a comparison has to end before an adder behind it can start', () =>
     expect(count(CARRIES, 'y <= (a < b ? a : b) + c;')).toBeGreaterThan(28));
 
+  test('a comparison with a constant inverts the variable, whichever way it is written', () =>
+    expect(['a < 300', 'a > 300'].map((test) => count({ inverter: 1 }, `y <= ${test};`))).toEqual([1, 1]));
+
   test.each([
     ['a + b', 0],
     ['a + b + en', 0],
@@ -72,6 +75,9 @@ describe('arithmetic', () => {
 
   test('a divider has a row for each bit, unless it divides by a power of two', () =>
     expect(['b', '8'].map((by) => count({ divideRow: 1 }, `y <= a / ${by};`))).toEqual([16, 0]));
+
+  test('a quotient by a constant has no more bits than it needs', () =>
+    expect(count({ divideRow: 1 }, "y <= a[3:0] / 4'd7 == 14 ? b : c;")).toBe(0));
 
   test('a product and its addition share a DSP block', () =>
     expect(count({ dspMultiply: 10, dspAdd: 1, compress: 100, carry: 100 }, 'y <= a * b + c;', 'xilinx7')).toBe(11));

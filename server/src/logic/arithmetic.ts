@@ -35,6 +35,13 @@ export function isLess(network: Network, fabric: Fabric, left: Bits, right: Bits
   );
   const variables = new Set([...a, ...b].filter((bit) => !isConstant(bit)).map(gateOf)).size;
   if (fabric.fpga && variables > fabric.cellInputs && width > WIDEST_WITHOUT_CHAIN) {
+    // Synthesis subtracts the variable from a constant, which puts an inverter before the chain.
+    if (b.every(isConstant))
+      return network.sum(
+        FALSE,
+        FALSE,
+        b.reduce((carry, bit, index) => network.carry(bit, not(a[index]), carry), FALSE),
+      );
     const notLess = a.reduce((carry, bit, index) => network.carry(bit, not(b[index]), carry), TRUE);
     return not(network.sum(FALSE, FALSE, notLess));
   }
@@ -67,7 +74,7 @@ export function divided(network: Network, a: Bits, b: Bits, signed: boolean, isR
   addLoad(network, by, 2 * rows);
   network.hiddenCells += 3 * rows * rowBits;
   const rippled = network.add(Gate.DivideBit, operands, rows * rowBits);
-  const width = Math.min(a.length, (isRemainder ? by : dividend).length + Number(signed));
+  const width = Math.min(a.length, isRemainder ? by.length + Number(signed) : signed ? dividend.length + 1 : rows);
   return resized(blockOutputs(network, Gate.DivideRow, rippled, rows, width), a.length, signed);
 }
 

@@ -232,6 +232,13 @@ export const SAME = {
       always @(posedge clk) s <= k + $signed(b * c) + ($signed(d) + k);`,
     slips: [['$signed(d)', 'd']],
   },
+  'a state machine that is encoded anew': {
+    before: `reg [2:0] s; assign y = s == 5;
+      always @(posedge clk) if (rst) s <= 0; else if (en) s <= s == 5 || (s == 2 && en2) ? 0 : s + 1;`,
+    after: `reg [2:0] j; assign y = j[2] && !j[1];
+      always @(posedge clk) if (rst) j <= 0; else if (en) j <= j[1] && !j[2] && en2 ? 0 : {j[1:0], !j[2]};`,
+    slips: [['j[1] && !j[2]', 'j[0] && !j[2]']],
+  },
   'beside a latch': {
     before: `reg [31:0] p, q, l; always @(posedge clk) begin p <= a; q <= b; end always @* if (en) l = p * q;
       assign y = l;`,

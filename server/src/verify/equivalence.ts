@@ -8,6 +8,7 @@ import { interleaved } from './rules/interleaved';
 import { late } from './rules/late';
 import { unfolded } from './rules/unfolded';
 import { Induction, type InductionLimits, type Strategy } from './sequential/induction';
+import { provesByReachability } from './sequential/reachability';
 import { Graph } from './terms/graph';
 import { differingIn, portsOf, Replay, type Frame } from './traces/replay';
 import { Samples } from './traces/samples';
@@ -29,6 +30,7 @@ const SAMPLED_CYCLES = 32;
 const MAX_SAMPLED_VALUES = 16e6;
 const LONG_RUN = { work: 15e6, steps: 20_000, runs: 3 };
 const UNROLLING = { work: 60e6, frames: 300, conflicts: 20_000 };
+const WORK_FOR_REACHABILITY = { quick: 1e6, thorough: 30e6 };
 const MAX_REPLAYS = 6;
 const WORK_TO_SIMPLIFY_A_TRACE = { quick: 20e3, thorough: 1.5e6 };
 
@@ -70,10 +72,15 @@ class Comparison {
   ) {}
 
   verdict(): Verdict {
-    const quick = [() => this.prove(QUICK, 'likeness'), () => this.prove(QUICK, 'history')];
+    const quick = [
+      () => this.prove(QUICK, 'likeness'),
+      () => this.prove(QUICK, 'history'),
+      () => this.explore('quick'),
+    ];
     const thorough = [
       () => this.runLong(),
       () => this.prove(THOROUGH, 'likeness'),
+      () => this.explore('thorough'),
       () => this.unroll(),
       () => this.prove(THOROUGH, 'history'),
     ];
@@ -112,6 +119,13 @@ class Comparison {
       };
     this.obstacle ??= induction.obstacle && `no proof was found for ${induction.obstacle}`;
     return undefined;
+  }
+
+  private explore(effort: Effort): Verdict | undefined {
+    const system = this.system(true);
+    return this.budget.within(WORK_FOR_REACHABILITY[effort], () => provesByReachability(system))
+      ? { kind: 'proved', method: 'an invariant of the reachable states, found with SAT', lags: [] }
+      : undefined;
   }
 
   private runLong(): Verdict | undefined {

@@ -310,7 +310,19 @@ function flatCrc(bits) {
 
 const crcStates = flatCrc(32);
 
+const crcOfByte = (byte) => Array.from({ length: 8 }).reduce((s) => (s >>> 1) ^ (s & 1 ? 0xedb88320 : 0), byte) >>> 0;
+const crcTable = Array.from({ length: 256 }, (_, byte) => `${byte}: row = 32'h${crcOfByte(byte).toString(16)};`);
+
 export const BY_RULE = {
+  'a CRC table, flattened': {
+    rule: { kind: 'same' },
+    ports: new Array(2).fill('input clk, input [31:0] d, output [31:0] y'),
+    before: `function [31:0] row(input [7:0] at); case (at) ${crcTable.join(' ')} endcase endfunction
+      reg [31:0] s, next; integer i; assign y = s; always @(posedge clk) s <= next;
+      always @* begin next = s; for (i = 0; i < 4; i = i + 1) next = (next >> 8) ^ row(next[7:0] ^ d[8*i +: 8]); end`,
+    after: `reg [31:0] s; assign y = s; always @(posedge clk) s <= ${crcStates[32]};`,
+    slips: [['s <= ', 's <= d[3] ^ ']],
+  },
   'late by two, from combinational logic': {
     rule: { kind: 'late', cycles: 2 },
     ports: ['input [31:0] a, b, c, output [31:0] y', 'input clk, input [31:0] a, b, c, output [31:0] y'],

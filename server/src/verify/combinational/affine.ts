@@ -1,9 +1,15 @@
+import { ones } from '../../circuit/bits';
 import { entryOf } from '../../support/collections';
 import { Kind, literalOf, nodeOf, type Graph, type Literal } from '../terms/graph';
 
-/** The truth tables of five variables. */
-const VARIABLES = [0xaaaaaaaa | 0, 0xcccccccc | 0, 0xf0f0f0f0 | 0, 0xff00ff00 | 0, 0xffff0000 | 0];
-const MAX_GATES_IN_AN_XOR = 7;
+const XOR = { gates: 7, leaves: 5 };
+const TABLE = { gates: 8192, leaves: 10 };
+
+/** The truth table of one of `count` variables. */
+function variable(index: number, count: number): bigint {
+  const run = 2 ** index;
+  return BigInt(`0b${('1'.repeat(run) + '0'.repeat(run)).repeat(2 ** count / (2 * run))}`);
+}
 
 /** Trees of XORs as rows of a matrix over GF(2): one bit for each signal that goes in an odd number of times. */
 export class AffineForms {
@@ -38,7 +44,9 @@ export class AffineForms {
   private addendsOf(node: number): Literal[] | undefined {
     const { graph } = this;
     if (graph.kindOf(node) === Kind.Xor) return [graph.inputOf(node, 0), graph.inputOf(node, 1)];
-    return this.isGate(node) ? entryOf(this.addends, node, () => this.spelledOut(node)) : undefined;
+    return this.isGate(node)
+      ? entryOf(this.addends, node, () => this.spelledOut(node) ?? this.tabulated(node))
+      : undefined;
   }
 
   private isGate(node: number): boolean {
@@ -49,7 +57,7 @@ export class AffineForms {
   private spelledOut(root: number): Literal[] | undefined {
     const gates: number[] = [];
     const leaves = new Set([root]);
-    while (gates.length < MAX_GATES_IN_AN_XOR) {
+    while (gates.length < XOR.gates) {
       const gate = Math.max(...[...leaves].filter((leaf) => this.isGate(leaf)));
       if (gate < 0) break;
       const inputs: number[] = [];
@@ -58,25 +66,41 @@ export class AffineForms {
       gates.unshift(gate);
       leaves.delete(gate);
       for (const input of inputs) if (input !== 0) leaves.add(input);
-      const addends = leaves.size <= VARIABLES.length ? this.asXorOf([...leaves], gates) : undefined;
+      const addends = leaves.size <= XOR.leaves ? this.asXorOf([...leaves], gates) : undefined;
       if (addends) return addends;
     }
     return undefined;
   }
 
+  /** Finds an XOR that is one column of a table, as in a CRC that takes a byte at a time. */
+  private tabulated(root: number): Literal[] | undefined {
+    const { graph } = this;
+    if (graph.kindOf(root) !== Kind.Mux) return undefined;
+    const leaves: number[] = [];
+    let count = 0;
+    const isTooLarge = (): boolean => leaves.length > TABLE.leaves || count > TABLE.gates;
+    const gates = graph.cone([literalOf(root)], (node) => {
+      if (this.isGate(node)) count++;
+      else leaves.push(node);
+      return !this.isGate(node) || isTooLarge();
+    });
+    return isTooLarge() ? undefined : this.asXorOf(leaves, gates);
+  }
+
   /** `gates` read only leaves and each other, and end with the one in question. */
   private asXorOf(leaves: number[], gates: number[]): Literal[] | undefined {
     const { graph } = this;
-    const tables = new Map(leaves.map((leaf, index) => [leaf, VARIABLES[index]]));
-    const tableOf = (literal: Literal): number => (tables.get(nodeOf(literal)) ?? 0) ^ -(literal & 1);
-    let table = 0;
+    const all = ones(2 ** leaves.length);
+    const tables = new Map(leaves.map((leaf, index) => [leaf, variable(index, leaves.length)]));
+    const tableOf = (literal: Literal): bigint => (tables.get(nodeOf(literal)) ?? 0n) ^ (literal & 1 ? all : 0n);
+    let table = 0n;
+    graph.budget.spend(gates.length);
     for (const gate of gates) {
       const [a, b, c] = ([0, 1, 2] as const).map((index) => tableOf(graph.inputOf(gate, index)));
       tables.set(gate, (table = graph.kindOf(gate) === Kind.And ? a & b : (a & b) | (~a & c)));
     }
-    const constant = table & 1;
-    const counted = leaves.filter((_, index) => ((table >>> (1 << index)) & 1) !== constant).map(literalOf);
-    const addends = [constant, ...counted];
-    return addends.reduce((sum, each) => sum ^ tableOf(each), 0) === table ? addends : undefined;
+    const valueAt = (row: number): number => Number((table >> BigInt(row)) & 1n);
+    const addends = [valueAt(0), ...leaves.filter((_, index) => valueAt(2 ** index) !== valueAt(0)).map(literalOf)];
+    return addends.reduce((sum, each) => sum ^ tableOf(each), 0n) === table ? addends : undefined;
   }
 }

@@ -45,7 +45,7 @@ async function slowExample(height) {
 
 describe('screenshots', () => {
   it('hover', async () => {
-    const document = await slowExample(620);
+    const document = await slowExample(700);
     await run('hdlRetime.timing.focus');
     await hoverAt(document, 'dot ‸> limit');
     await shoot('hover');

@@ -1,5 +1,6 @@
 // The language server's protocol thread. It holds the documents and the last results, and computes nothing itself.
 import path from 'node:path';
+import v8 from 'node:v8';
 import {
   createConnection,
   DocumentHighlightKind,
@@ -22,6 +23,9 @@ import { hover } from './hover';
 import { codeLenses } from './lenses';
 import { Session } from './session';
 import { followWorkspace } from './workspaceEvents';
+
+// Each key leaves a whole analysis behind, and V8 would let the heap grow to four times what is in use.
+v8.setFlagsFromString('--heap-growing-percent=40');
 
 const connection = createConnection(process.stdin, process.stdout);
 let session: Session | undefined;

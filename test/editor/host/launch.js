@@ -17,6 +17,7 @@ const WINDOW = { width: 1280, height: 800 };
 
 const USER_SETTINGS = {
   'editor.minimap.enabled': false,
+  'editor.stickyScroll.enabled': false,
   'extensions.autoCheckUpdates': false,
   'extensions.autoUpdate': false,
   'extensions.ignoreRecommendations': true,

@@ -69,3 +69,14 @@ test.each([
   expect(diagnostics.map(({ code }) => code)).toEqual(['limit']);
   expect(context.design.budget.spent).toBeLessThan(LIMITS.elaboratedSize / 10);
 });
+
+test.each([
+  ['int i = 7; i >= 0; i++', ['limit']],
+  ['int i = 0; i < 8; i = i + -1', ['limit']],
+  ['int unsigned i = 99; i < 100; i--', []],
+])('a counter that runs away from its bound is foreseen: %s', (header, codes) => {
+  const body = `always_comb begin y = 0; for (${header}) y ^= a; end`;
+  const { diagnostics, context } = elaborated({ 'top.sv': top(body) });
+  expect(diagnostics.map(({ code }) => code)).toEqual(codes);
+  expect(context.design.budget.spent).toBeLessThan(10_000);
+});

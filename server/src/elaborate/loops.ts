@@ -13,6 +13,7 @@ import { fork, leave, sequence } from './control';
 import { withLocals } from './declarations';
 import { lowerCondition } from './expressions';
 import { Scope } from './scope';
+import { typeOf } from './sizing';
 import { execute, withExit } from './statements';
 import { arrayShapeOf, INTEGER, lengthOf, type Type } from './types';
 
@@ -36,12 +37,19 @@ export function foreseenCount({ condition, steps }: LoopHeader, context: Context
       : { sign: operator.slice(0, -1), by: value };
   const direction = { '<': '+', '<=': '+', '>': '-', '>=': '-' }[test.operator];
   const isSteady = [test.right, change.by].every((each) => !findAll(each, 'name').some(isCounter));
-  if (!isCounter(target) || change.sign !== direction || change.by.kind !== 'number' || !isSteady) return undefined;
+  const isLiteral = (change.by.kind === 'unary' ? change.by.operand : change.by).kind === 'number';
+  if (!isCounter(target) || !direction || !['+', '-'].includes(change.sign) || !isLiteral || !isSteady)
+    return undefined;
   try {
     // Only a look ahead: it must leave no trace in the bindings.
     const quiet = { ...context, bindings: undefined };
     const distance = (integerOf(test.right, quiet) - integerOf(test.left, quiet)) * (direction === '+' ? 1 : -1);
-    return change.by.value > 0n ? Math.max(0, Math.floor(distance / Number(change.by.value))) : undefined;
+    const stride = integerOf(change.by, quiet) * (change.sign === direction ? 1 : -1);
+    if (stride > 0) return Math.max(0, Math.floor(distance / stride));
+    // A counter that runs the wrong way ends the loop by wrapping round, which a narrow or unsigned one soon does.
+    const counter = typeOf(test.left, quiet);
+    const isEndless = counter.width >= INTEGER.width && counter.signed && typeOf(test.right, quiet).signed;
+    return isEndless && distance > 0 && stride > -1000 ? Infinity : undefined;
   } catch (error) {
     if (error instanceof SourceError && error.diagnostic.code !== 'limit') return undefined;
     throw error;

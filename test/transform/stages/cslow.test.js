@@ -76,6 +76,25 @@ endmodule`;
     expect([text, slowed].map((each) => topOf(each, options).figures().registerBits)).toEqual([12, 24]);
   });
 
+  test('declares the stages of ports that need a define under one `ifdef', () => {
+    const text = `module top (input clk, input a,
+\`ifdef TRACE
+    output reg first, output reg second,
+\`endif
+    output reg y);
+    reg seen;
+    always @(posedge clk) begin
+        seen <= a;
+        y <= seen;
+\`ifdef TRACE
+        first <= a;
+        second <= first;
+\`endif
+    end
+endmodule`;
+    expect(transformed(text, by(2)).text).toMatch(/`ifdef TRACE\s+reg first_s1;\s+reg second_s1;\s+`endif/);
+  });
+
   test.each([
     [CASES['synchronizer.v'], 2, /more than one clock/],
     ['module top (input a, output y); assign y = ~a; endmodule', 2, /no registers/],

@@ -63,6 +63,24 @@ function byLine(edit: Edit): Edit[] {
   return indents.size === 1 ? lines.map((text) => ({ ...edit, text })) : [edit];
 }
 
+interface Conditional {
+  edit: Edit;
+  setting: Setting;
+}
+
+/** Lines that follow each other under the same defines share one `ifdef. */
+function joinedByCondition(all: Conditional[]): Conditional[] {
+  const placeOf = ({ edit, setting }: Conditional): string => JSON.stringify([edit.start, edit.rank, ...setting]);
+  const joined: Conditional[] = [];
+  for (const each of all) {
+    const last = joined.at(-1);
+    if (last?.edit.isLines && each.edit.isLines && placeOf(last) === placeOf(each))
+      last.edit = { ...last.edit, text: last.edit.text + each.edit.text };
+    else joined.push({ ...each });
+  }
+  return joined;
+}
+
 /**
  * Runs `write` on the module as it is read now, and as each of its `ifdef branches has it. A new line that only some
  * of them need is put under an `ifdef of its own.
@@ -111,5 +129,5 @@ export function inEveryBranch(text: ModuleText, reread: Reread, write: (unit: Un
       if (isMissing && !isExplained) entry.setting.set(macro, !isDefined);
     }
   }
-  return [...merged.values()].map(({ edit, setting }) => guarded(edit, setting, lineEnding));
+  return joinedByCondition([...merged.values()]).map(({ edit, setting }) => guarded(edit, setting, lineEnding));
 }

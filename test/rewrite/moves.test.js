@@ -72,6 +72,22 @@ describe('a backward move', () => {
   });
 });
 
+test('a single step reshapes the text that is in its way, and no other', () => {
+  const text = verilog`
+    module m (input clk, pick, input [7:0] a, b, output [7:0] y, z);
+      reg [7:0] p, other;
+      always @(posedge clk) begin
+        if (pick) p <= a; else p <= b;
+        if (pick) other <= b; else other <= a;
+      end
+      assign y = (p + 8'd1) ^ a;
+      assign z = other ^ a;
+    endmodule`;
+  const changed = moved(text, "p + 8'd1", 'forward');
+  expect(changed).toContain("<= p_next + 8'd1;");
+  expect(changed).not.toContain('other_next');
+});
+
 describe('the text', () => {
   const edited = (text) => stepAcross(topOf(text), 'a_r + b_r', 'forward').changes[0].newText;
 

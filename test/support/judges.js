@@ -70,10 +70,13 @@ export function refutedByIcarus({ file, top, before, after, parameters = {} }, {
   return inFolder({ 'bench.v': bench, [`old_${file}`]: before, [`new_${file}`]: after }, (run) => {
     const [old, edited] = ['old', 'new'].map((side) => {
       const built = run('iverilog', '-g2012', '-Wall', '-s', 'bench', '-o', side, `${side}_${file}`, 'bench.v');
-      return { ...built, rows: built.ok ? run('vvp', '-n', side).output.trim().split('\n') : [] };
+      return { ...built, rows: built.ok ? run('prlimit', '--cpu=2', 'vvp', '-n', side).output.trim().split('\n') : [] };
     });
-    if (old.rows.length !== CYCLES) throw new Error(`Icarus cannot run the old text: ${old.output}`);
+    if (!old.ok) throw new Error(`Icarus cannot read the old text: ${old.output}`);
     if (!edited.ok) return `Icarus cannot read it: ${edited.output}`;
+    // Icarus 11 never settles on some `always_comb` blocks that select from their own variables.
+    if (old.rows.length !== CYCLES) return undefined;
+    if (edited.rows.length !== CYCLES) return 'Icarus does not settle on it';
     const cycle = old.rows.findIndex((row, index) =>
       [...row].some((bit, place) => /[01]/.test(bit) && edited.rows[index][place] !== bit),
     );

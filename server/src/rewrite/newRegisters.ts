@@ -64,7 +64,10 @@ export class NewRegisters {
       module.text.homeAt(each.value.span.start) === home &&
       declarations.isVisibleAt([load, ...resets].join(' '), each.value.span.start) &&
       (each.form.kind === 'statements' || this.fitsItem(each, each.form, spelling));
-    const model = family.find((each) => isNear(each) && suits(each)) ?? [pattern, ...family].find(suits);
+    // One that takes nobody's place goes after its neighbours, so as not to break up their list.
+    const neighbours =
+      stage.origin === 'forward' ? family.filter((each) => this.listOf(each) === this.listOf(pattern)).reverse() : [];
+    const model = family.find((each) => isNear(each) && suits(each)) ?? [...neighbours, pattern, ...family].find(suits);
 
     const { form, declaration } = model ?? pattern;
     if (form.kind === 'item') this.addItem(model ?? pattern, form, spelling, home);
@@ -89,6 +92,10 @@ export class NewRegisters {
       const process = processLike(lines, module.text) ?? [];
       declarations.insert(beside, side, side === 'after' ? ['', ...process] : [...process, '']);
     }
+  }
+
+  private listOf({ form }: WrittenRegister): object | undefined {
+    return form.kind === 'item' ? form.item : this.tools.module.text.parentOf(form.load.statement);
   }
 
   /** The block of what it delays, unless its enable or reset is a deeper block's own. */

@@ -39,18 +39,26 @@ export function movesOf(module: ModuleAnalysis, { lags, added, removed }: Plan, 
   const crossed = module.circuit.nodes.filter((node) => lagOf(node) !== 0 && node.site.operator && !isWiring(node));
   return [...groupBy(crossed, ({ site }) => site.operator?.at).values()].map(([node]) => {
     const [from, to] = [gone, brought].map((names) => [...new Set(names.get(regionOf(node))?.map(({ name }) => name))]);
-    const old = original === module ? node : likestTo(node, original);
+    const old = original === module ? node : likestTo(node, module, original);
     const place = placeOf(old?.site.operator?.at ?? original.unit.name.span);
     return { across: describeNode(old ?? node), place, node: old?.id, lag: lagOf(node), from, to };
   });
 }
 
-/** The operator in the author's text that one in a prepared text stands for: that which shares most of its words. */
-function likestTo(node: Node, original: ModuleAnalysis): Node | undefined {
+/** The operator in another text of a module that `node` stands for: the one that shares most of its words. */
+export function likestTo(node: Node, own: ModuleAnalysis, other: ModuleAnalysis): Node | undefined {
   const wordsOf = ({ site }: Node): Set<string> => new Set(textOf(site.span).match(/[a-z0-9]+/gi));
   const words = wordsOf(node);
-  const alike = original.circuit.nodes.filter(({ op, site }) => op === node.op && site.operator && site.instance.path === node.site.instance.path);
-  return largest(alike, (each) => sumOf(wordsOf(each), (word) => (words.has(word) ? 1 : -1)));
+  const [twins, candidates] = [own, other].map(({ circuit }) => {
+    const alike = circuit.nodes.filter(
+      ({ op, site }) => op === node.op && site.operator && site.instance.path === node.site.instance.path,
+    );
+    const byLikeness = groupBy(alike, (each) => sumOf(wordsOf(each), (word) => (words.has(word) ? 1 : -1)));
+    return (
+      largest(byLikeness, ([likeness]) => likeness)?.[1].sort((a, b) => a.site.span.start - b.site.span.start) ?? []
+    );
+  });
+  return candidates.at(twins.indexOf(node)) ?? candidates.at(0);
 }
 
 /** What a person who knows the old waveforms has to be told. */

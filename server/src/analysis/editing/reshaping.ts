@@ -56,8 +56,10 @@ export class Reshaping {
   readonly plain: Attempts;
   private readonly preparer: Preparer;
   private readonly attempts = new Map<ModuleAnalysis, Attempts>();
-  /** No retiming of any text of it is faster. */
+  /** Nothing is gained below this. */
   private readonly floorPs: number;
+  /** A loop holds the path, whatever the text. */
+  private readonly isHopeless: boolean;
 
   constructor(
     private readonly module: ModuleAnalysis,
@@ -65,12 +67,18 @@ export class Reshaping {
   ) {
     const presentPs = aim.lengthOf(aim.top);
     this.floorPs = aim.goalPs ?? 0;
+    const [slowestLoop] = module.loops();
+    const isHeld =
+      module.timing().periodPs === presentPs &&
+      (slowestLoop?.boundPs ?? 0) > presentPs * (1 - module.design.target.noise);
+    this.isHopeless = isHeld && aim.objective === 'period';
     this.preparer = new Preparer(aim.top, module, Math.max(LEAST_SHARE, (0.9 * this.floorPs) / presentPs));
     this.plain = this.attemptsOn(this.preparer.untouched);
   }
 
   /** Undefined where none is better than `rival`, the best on the text as it is. */
   best(rival: Attempt | undefined): Attempt | undefined {
+    if (this.isHopeless) return undefined;
     let found: Found | undefined;
     let recipe: Recipe = { freesOutputs: (this.aim.boundary ?? this.module.design.boundary) === 'free' };
     for (const option of OPTIONS) {

@@ -9,8 +9,10 @@ import { draftOfPass } from './preparing';
 import { unproved, unreadable } from './proving';
 import { Reshaping } from './reshaping';
 
+export type Attempted = Pick<Attempt, 'prepared' | 'draft'>;
+
 /** The whole edit, or why it could not be proved. The reshaping and the moves are each proved alone, which is easier. */
-function checked({ prepared, draft }: Attempt): Draft | string {
+export function checked({ prepared, draft }: Attempted): Draft | string {
   const notes = prepared.steps.flatMap(({ note }) => note ?? []);
   return findFault(prepared.draft) ?? findFault(draft) ?? followedBy({ ...prepared.draft, notes }, draft);
 }

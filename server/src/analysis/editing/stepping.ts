@@ -1,17 +1,22 @@
 import { fullName, isSource, type Node } from '../../circuit/circuit';
 import { vertexOf, type MoveSpace } from '../../moves/moveSpace';
-import type { Direction, Outcome } from '../../protocol/edits';
+import type { Direction, Outcome, Refusal } from '../../protocol/edits';
 import { pushed } from '../../retime/pushing';
 import type { RetimingGraph } from '../../retime/graph';
 import { Obstacle } from '../../rewrite/stages';
 import { writeRetiming } from '../../rewrite/writeRetiming';
-import { lineOf } from '../../support/source';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
 import { draftOfPlan } from './attempts';
-import { findFault } from './checking';
-import { gainText, needless, refusal } from './draft';
+import { likestTo } from './describing';
+import { gainText, isRefusal, needless, refusal } from './draft';
 import { finish } from './finishing';
+import { passesOf, Preparer, type Prepared } from './preparing';
+import { unproved, unreadable } from './proving';
+import { checked, type Attempted } from './retiming';
+
+/** Each costs one more reading of the module, to see whether it is needed. */
+const MAX_RESHAPING_STEPS = 24;
 
 export interface Step {
   node: Node;
@@ -65,18 +70,18 @@ export function whyIllegal(module: ModuleAnalysis, step: Step, earlier: Step[] =
 export const legalLagsAfter = (module: ModuleAnalysis, steps: Step[]): Int32Array | undefined =>
   lagsAfter(module.optima()[0].graph, steps);
 
-/** Moves one layer of registers across each operator in turn, with whatever else has to move for that. */
-export function takeSteps(module: ModuleAnalysis, steps: Step[]): Outcome {
-  const [fault] = module.faults();
-  if (fault) return refusal(`Line ${lineOf(fault.span)} is not understood. ${fault.message}`);
-  for (const [index, step] of steps.entries()) {
-    const why = whyIllegal(module, step, steps.slice(0, index));
-    if (why) return refusal(why);
-  }
-  const editable = module.editable();
-  const lags = lagsAfter(editable.space.graph(module.timing().clocks[0], editable.constraints), steps);
+/** The steps as an edit of a prepared text of `module`. */
+function written(prepared: Prepared, module: ModuleAnalysis, steps: Step[]): Attempted | Refusal {
+  const version = prepared.module;
+  const editable = version.editable();
+  const own = steps.flatMap(({ node, direction }) => {
+    const counterpart = version === module ? node : likestTo(node, module, version);
+    return counterpart ? [{ node: counterpart, direction }] : [];
+  });
+  const graph = editable.space.graph(version.timing().clocks[0], editable.constraints);
+  const lags = own.length === steps.length ? lagsAfter(graph, own) : undefined;
   if (!lags) {
-    const stuck = steps.flatMap((step) => nearestTo(step, module.space())).find((node) => editable.unmovable.has(node));
+    const stuck = own.flatMap((step) => nearestTo(step, version.space())).find((node) => editable.unmovable.has(node));
     return refusal(
       stuck
         ? `'${fullName(stuck)}' cannot be edited safely: ${editable.unmovable.get(stuck)}.`
@@ -86,14 +91,46 @@ export function takeSteps(module: ModuleAnalysis, steps: Step[]): Outcome {
   try {
     const plan = { ...writeRetiming(editable, lags), lags };
     if (plan.edits.length === 0) return needless('The registers end where they began.');
-    const draft = draftOfPlan(module, module, plan);
-    const unproved = findFault(draft);
-    if (unproved) return refusal(`The edit could not be proved right: ${unproved}.`);
-    const [{ node, direction }] = steps;
-    const what = steps.length === 1 ? `Move a register ${direction} across '${describeNode(node)}'` : 'Move registers';
-    return finish(draft, `${what}: ${gainText(draft)}`);
+    return { prepared, draft: draftOfPlan(version, version, plan, module) };
   } catch (error) {
     if (error instanceof Obstacle) return refusal(`The register cannot move ${error.direction}: ${error.message}.`);
     throw error;
   }
+}
+
+/** On a text that is reshaped no more than the steps need; undefined where that does not help. */
+function writtenReshaped(preparer: Preparer, module: ModuleAnalysis, steps: Step[]): Attempted | undefined {
+  const passes = passesOf({ freesOutputs: module.design.boundary === 'free' });
+  const keys = new Set(preparer.run(passes).steps.map(({ key }) => key));
+  const attempt = (chosen: Set<string>): Attempted | undefined => {
+    const outcome = written(preparer.run(passes, chosen), module, steps);
+    return isRefusal(outcome) ? undefined : outcome;
+  };
+  let best = keys.size > 0 && keys.size <= MAX_RESHAPING_STEPS ? attempt(keys) : undefined;
+  for (const key of best ? [...keys].reverse() : []) {
+    keys.delete(key);
+    const leaner = attempt(keys);
+    if (leaner) best = leaner;
+    else keys.add(key);
+  }
+  return best;
+}
+
+/** Moves one layer of registers across each operator in turn, with whatever else has to move for that. */
+export function takeSteps(module: ModuleAnalysis, steps: Step[]): Outcome {
+  const fault = unreadable(module);
+  if (fault) return fault;
+  for (const [index, step] of steps.entries()) {
+    const why = whyIllegal(module, step, steps.slice(0, index));
+    if (why) return refusal(why);
+  }
+  const preparer = new Preparer(module, module, 0);
+  const plain = written(preparer.untouched, module, steps);
+  const attempted = (isRefusal(plain) && !plain.isNeedless && writtenReshaped(preparer, module, steps)) || plain;
+  if (isRefusal(attempted)) return attempted;
+  const draft = checked(attempted);
+  if (typeof draft === 'string') return unproved(draft);
+  const [{ node, direction }] = steps;
+  const what = steps.length === 1 ? `Move a register ${direction} across '${describeNode(node)}'` : 'Move registers';
+  return finish(draft, `${what}: ${gainText(draft)}`);
 }

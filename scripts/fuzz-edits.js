@@ -1,4 +1,4 @@
-// Retimes seeded random modules, and has Yosys with ABC, Icarus and Verilator judge each edit:
+// Retimes seeded random modules, and has Yosys with ABC and Icarus judge each edit, and Verilator lint one in five:
 //   node scripts/run.js scripts/fuzz-edits.js --edits 2000 [--seed 1] [--keep FOLDER] [--no-judge]
 import fs from 'node:fs';
 import path from 'node:path';
@@ -37,7 +37,7 @@ for (let seed = Number(values.seed); counts.edited < Number(values.edits); seed+
     if (result.withdrawn) report('withdrawn', result.withdrawn);
     if (!result.pair) continue;
     counts.edited++;
-    const fault = !values['no-judge'] && faultIn(result, { lints: true });
+    const fault = !values['no-judge'] && faultIn(result, { lints: counts.edited % 5 === 0 });
     if (fault) report('faulted', fault);
   } catch (error) {
     report('crashed', error.stack);

@@ -31,7 +31,9 @@ function commentsAt(span: Span, text: ModuleText): { above: Span; after: string 
 export function withComments(span: Span, lines: string[], text: ModuleText): string[] {
   const comments = commentsAt(span, text);
   if (!comments) return lines;
-  const above = textOf(comments.above).split(/\r\n?|\n/).map((line) => line.trim());
+  const above = textOf(comments.above)
+    .split(/\r\n?|\n/)
+    .map((line) => line.trim());
   return [...above.filter(Boolean), ...lines.with(-1, lines[lines.length - 1] + comments.after)];
 }
 
@@ -62,12 +64,17 @@ function editRow(row: Change[], text: ModuleText): TextEdit[] {
     const lines = row.flatMap(({ before, after }) => [...before, ...after]);
     const comments = row[0].takesComments ? commentsAt(row[0].span, text) : undefined;
     const taken = comments ? [{ ...comments.above, text: '' }] : [];
-    if (lines.length > 0) return [...taken, { start, end: end + (comments?.after.length ?? 0), text: lines[0] + following(lines.slice(1)) }];
+    if (lines.length > 0)
+      return [
+        ...taken,
+        { start, end: end + (comments?.after.length ?? 0), text: lines[0] + following(lines.slice(1)) },
+      ];
     if (hasOwnLines && (comments || rest.trim() === '')) {
       const [from, to] = [comments?.above.start ?? file.lineStart(start), file.nextLineStart(end)];
       // Two blank lines would meet.
       const isSetApart =
-        /(\n|\bbegin\b.*)[ \t]*\r?\n$/.test(file.text.slice(Math.max(0, from - 80), from)) && text.restOfLine(to).trim() === '';
+        /(\n|\bbegin\b.*)[ \t]*\r?\n$/.test(file.text.slice(Math.max(0, from - 80), from)) &&
+        text.restOfLine(to).trim() === '';
       return [{ start: from, end: isSetApart ? file.nextLineStart(to) : to, text: '' }];
     }
     return [{ start, end: end + rest.length - rest.trimStart().length, text: '' }];

@@ -170,7 +170,9 @@ export class RegisterReader {
       ([statement.span, statement.at, target.span].every((span) => this.text.isEditable(span)) &&
         value.span.origin !== 'inexact');
     const locals = around.flatMap((each) => (each.kind === 'block' ? each.declarations : []));
-    const isShadowed = locals.some((local) => local.kind === 'import' || local.declarators.some(({ name }) => signal.scope.ownerOf(name)));
+    const isShadowed = locals.some(
+      (local) => local.kind === 'import' || local.declarators.some(({ name }) => signal.scope.ownerOf(name)),
+    );
     const isPortable = this.portable.has(value.span) || this.isPortablePattern(value);
     if (!isPlaced || !isTyped || isShadowed || !isPortable) return undefined;
     if (statement.target === target) return { ...write, value };

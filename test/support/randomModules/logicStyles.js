@@ -82,8 +82,18 @@ export const LOGIC_STYLES = {
     b.declare('wire', chain, type, ` [0:${rounds}]`);
     b.declarations.push(`genvar ${counter};`);
     const round = `assign ${chain}[${counter}+1] = (${chain}[${counter}] ^ (${b.random.pick(b.live).name} >> ${counter})) + ${b.operand(b.live)};`;
-    const loop = [`for (${counter} = 0; ${counter} < ${rounds}; ${counter} = ${counter} + 1) begin : ${b.name('round')}`, `    ${round}`, 'end'];
-    b.add([`assign ${chain}[0] = ${b.operand(b.live)};`, 'generate', ...indented(loop), 'endgenerate', `assign ${name} = ${chain}[${rounds}];`]);
+    const loop = [
+      `for (${counter} = 0; ${counter} < ${rounds}; ${counter} = ${counter} + 1) begin : ${b.name('round')}`,
+      `    ${round}`,
+      'end',
+    ];
+    b.add([
+      `assign ${chain}[0] = ${b.operand(b.live)};`,
+      'generate',
+      ...indented(loop),
+      'endgenerate',
+      `assign ${name} = ${chain}[${rounds}];`,
+    ]);
     return b.declare('wire', name, type);
   },
 

@@ -73,6 +73,9 @@ export function proposalOf(draft: Draft, title: string): Proposal {
     after: after.figures(),
     moves,
     newRegisters,
-    notes: [...notes, ...withdrawn.map((why) => `A faster edit was withdrawn because it could not be proved right: ${why}.`)],
+    notes: [
+      ...notes,
+      ...withdrawn.map((why) => `A faster edit was withdrawn because it could not be proved right: ${why}.`),
+    ],
   };
 }

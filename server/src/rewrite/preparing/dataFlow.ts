@@ -3,7 +3,11 @@ import { targetsOf } from '../../syntax/walk';
 import type { Variable, Variables } from './variables';
 
 /** Whether every way through the statements gives all of `variable` a value. */
-export function assignsWhole(statements: readonly (Statement | undefined)[], variable: Variable, variables: Variables): boolean {
+export function assignsWhole(
+  statements: readonly (Statement | undefined)[],
+  variable: Variable,
+  variables: Variables,
+): boolean {
   const does = (statement: Statement | undefined): boolean => {
     switch (statement?.kind) {
       case 'assignment':
@@ -13,7 +17,9 @@ export function assignsWhole(statements: readonly (Statement | undefined)[], var
       case 'if':
         return does(statement.then) && does(statement.else);
       case 'case':
-        return statement.items.some(({ labels }) => labels.length === 0) && statement.items.every(({ body }) => does(body));
+        return (
+          statement.items.some(({ labels }) => labels.length === 0) && statement.items.every(({ body }) => does(body))
+        );
       case 'loop':
         return statement.start.some(does);
       default:
@@ -31,12 +37,16 @@ export function readsEarlier(statements: readonly Statement[], variable: Variabl
       case 'block':
         return readsEarlier(statement.statements, variable, variables);
       case 'if':
-        return isIn(statement.condition) || does(statement.then) || (statement.else !== undefined && does(statement.else));
+        return (
+          isIn(statement.condition) || does(statement.then) || (statement.else !== undefined && does(statement.else))
+        );
       case 'case':
         return isIn(statement.selector) || statement.items.some(({ labels, body }) => isIn(labels) || does(body));
       case 'loop':
         if (assignsWhole(statement.start, variable, variables)) return isIn(statement.start);
-        return isIn([statement.declarations, statement.start, statement.condition, statement.steps]) || does(statement.body);
+        return (
+          isIn([statement.declarations, statement.start, statement.condition, statement.steps]) || does(statement.body)
+        );
       default:
         return isIn(statement);
     }

@@ -34,15 +34,24 @@ interface Line {
 
 /** Takes registers off one end of a delay line whose depth is a parameter, and gives them names of their own. */
 export const peelDelayLines: Preparation = (bench) => {
-  const lines = rowsOf(bench).filter(({ length }) => (asNumber(length) ?? Infinity) > MAX_SPLIT).flatMap((row) => lineOf(row, bench) ?? []);
+  const lines = rowsOf(bench)
+    .filter(({ length }) => (asNumber(length) ?? Infinity) > MAX_SPLIT)
+    .flatMap((row) => lineOf(row, bench) ?? []);
   const done = new Set<Line>();
   for (const line of lines) {
     if (done.has(line)) continue;
     // Lines that one loop shifts get shorter together.
     const group = lines.filter((other) => other === line || other.loops.some((loop) => line.loops.includes(loop)));
     const loops = [...new Set(group.flatMap((each) => each.loops))];
-    const written = findAll(loops.map(({ body }) => body), 'assignment').map(({ target }) => bench.variables.of(rootOf(target)));
-    if (group.some((each) => done.has(each)) || !written.every((variable) => group.some(({ row }) => row.variable === variable))) continue;
+    const written = findAll(
+      loops.map(({ body }) => body),
+      'assignment',
+    ).map(({ target }) => bench.variables.of(rootOf(target)));
+    if (
+      group.some((each) => done.has(each)) ||
+      !written.every((variable) => group.some(({ row }) => row.variable === variable))
+    )
+      continue;
     for (const each of group) done.add(each);
     peel(group, loops, bench);
   }
@@ -53,9 +62,14 @@ function lineOf(row: Row, bench: Workbench): Line | undefined {
   const { variable, shift, length } = row;
   const [signal] = bench.signalsOf(variable);
   const isAt = (access: Access | undefined, place: Polynomial): boolean =>
-    access !== undefined && asNumber(access.count) === 1 && asNumber(module.widths.expanded(minus(access.low, place))) === 0;
+    access !== undefined &&
+    asNumber(access.count) === 1 &&
+    asNumber(module.widths.expanded(minus(access.low, place))) === 0;
   const loopOf = (write: Assignment): Loop | GenerateFor | undefined =>
-    text.ancestorsOf(write).filter((each) => each.kind === 'loop' || each.kind === 'generateFor').find(({ span }) => span.start > variable.declarator.span.start);
+    text
+      .ancestorsOf(write)
+      .filter((each) => each.kind === 'loop' || each.kind === 'generateFor')
+      .find(({ span }) => span.start > variable.declarator.span.start);
   const line: Omit<Line, 'entry'> = { row, taps: [], clears: [], loops: [], depth: 0 };
   let entry = shift && { statement: shift.statement, value: shift.entry };
   const shifts = new Set(shift ? [shift.rest] : []);
@@ -80,13 +94,24 @@ function lineOf(row: Row, bench: Workbench): Line | undefined {
   }
   const start = variable.declarator.value;
   const far = valueNow(row.farBound, signal.scope, module);
-  if (!entry || shifts.size === 0 || line.taps.length === 0 || far === undefined || (start && !isZeroText(textOf(start.span)))) return undefined;
+  if (
+    !entry ||
+    shifts.size === 0 ||
+    line.taps.length === 0 ||
+    far === undefined ||
+    (start && !isZeroText(textOf(start.span)))
+  )
+    return undefined;
   const bits = shift && row.variable.declaration.type.packed.length === 1 ? bitsOf(shift.entry, bench) : 1;
   return { ...line, entry, depth: (far + Number(row.dimension.right !== undefined)) / bits };
 }
 
 function bitsOf(entry: Expression, { module }: Workbench): number {
-  return [...module.elaboration.bindings.expressions].find(([, { outer }]) => outer.start === entry.span.start && outer.end === entry.span.end)?.[0].width ?? 1;
+  return (
+    [...module.elaboration.bindings.expressions].find(
+      ([, { outer }]) => outer.start === entry.span.start && outer.end === entry.span.end,
+    )?.[0].width ?? 1
+  );
 }
 
 function peel(group: Line[], loops: Line['loops'], bench: Workbench): void {
@@ -96,7 +121,9 @@ function peel(group: Line[], loops: Line['loops'], bench: Workbench): void {
   // What is left of a vector must still have a part to shift.
   const least = group.some((line) => line.row.shift) ? 2 : 1;
   const most = Math.min(MAX_PEELED, ...group.map(({ depth }) => depth - least));
-  const keys = Array.from({ length: Math.max(0, most) }, (_, index) => `peel ${row.variable.name} ${index}`).filter((key) => focus.isChosen(key));
+  const keys = Array.from({ length: Math.max(0, most) }, (_, index) => `peel ${row.variable.name} ${index}`).filter(
+    (key) => focus.isChosen(key),
+  );
   const count = keys.length;
   const process = bench.text.processOf(group[0].entry.statement);
   if (count === 0 || !process || !bench.isWorkable(process)) return;
@@ -112,21 +139,34 @@ function peel(group: Line[], loops: Line['loops'], bench: Workbench): void {
   const atHead = group.some(({ entry }) => focus.isSlow(entry.value.span));
   const names = group.map((line) => shorten(line, count, atHead, lessen, bench));
   const note = demandAtLeast(row.length, count + least, row.variable.declaration, bench);
-  keys.forEach((key, index) => steps.push({ key, opens: names.map((own) => own[atHead ? index : count - 1 - index]), note }));
+  keys.forEach((key, index) =>
+    steps.push({ key, opens: names.map((own) => own[atHead ? index : count - 1 - index]), note }),
+  );
 }
 
 /** Returns the new registers, in the order that data passes them. */
-function shorten(line: Line, count: number, atHead: boolean, lessen: (bound: Expression, stride: Polynomial) => void, bench: Workbench): string[] {
+function shorten(
+  line: Line,
+  count: number,
+  atHead: boolean,
+  lessen: (bound: Expression, stride: Polynomial) => void,
+  bench: Workbench,
+): string[] {
   const { statements, text, module } = bench;
   const { row, entry, taps, clears } = line;
   const { variable, stride, shift } = row;
-  const base = atHead && entry.value.kind === 'name' ? entry.value.name : `${stripped(variable.name)}_${atHead ? 'head' : 'tail'}`;
+  const base =
+    atHead && entry.value.kind === 'name' ? entry.value.name : `${stripped(variable.name)}_${atHead ? 'head' : 'tail'}`;
   const names = Array.from({ length: count }, (_, index) => bench.names.delayed(base, index + 1));
   const last = names[count - 1];
 
   const farBoundsOf = (syntax: Expression): Expression[] => {
     if (shift?.goesUp === false) return [];
-    return syntax.kind === 'index' ? [syntax.index] : syntax.kind === 'partSelect' ? [syntax.left, ...(syntax.mode === ':' ? [syntax.right] : [])] : [];
+    return syntax.kind === 'index'
+      ? [syntax.index]
+      : syntax.kind === 'partSelect'
+        ? [syntax.left, ...(syntax.mode === ':' ? [syntax.right] : [])]
+        : [];
   };
   lessen(row.farBound, stride);
   if (shift?.rest.kind === 'partSelect') lessen(shift.rest.mode === '+:' ? shift.rest.right : shift.rest.left, stride);
@@ -135,9 +175,14 @@ function shorten(line: Line, count: number, atHead: boolean, lessen: (bound: Exp
   if (atHead) bench.replace(entry.value.span, last);
 
   const end = shift?.goesUp === false ? constantTerm(0) : times(minus(row.length, constantTerm(count + 1)), stride);
-  const select = asNumber(stride) === 1 ? module.widths.spell(end) : `${module.widths.spell(end)} +: ${module.widths.spell(stride)}`;
+  const select =
+    asNumber(stride) === 1 ? module.widths.spell(end) : `${module.widths.spell(end)} +: ${module.widths.spell(stride)}`;
   const values = [atHead ? textOf(entry.value.span) : `${variable.name}[${select}]`, ...names];
-  statements.addLines(entry.statement, 'before', names.map((name, index) => assignmentLike(entry.statement, name, values[index])));
+  statements.addLines(
+    entry.statement,
+    'before',
+    names.map((name, index) => assignmentLike(entry.statement, name, values[index])),
+  );
 
   const zeroLike = (model: Expression): string => (textOf(model.span) === "'0" ? "'0" : '0');
   const start = variable.declarator.value;
@@ -145,9 +190,14 @@ function shorten(line: Line, count: number, atHead: boolean, lessen: (bound: Exp
     if (whole) bench.replace(whole.span, zeroLike(whole));
   for (const { beside, write } of clears) {
     const value = write.target.kind === 'name' ? zeroLike(write.value) : textOf(write.value.span);
-    statements.addLines(beside, 'before', names.map((name) => assignmentLike(write, name, value)));
+    statements.addLines(
+      beside,
+      'before',
+      names.map((name) => assignmentLike(write, name, value)),
+    );
   }
   const process = text.processOf(entry.statement);
-  for (const name of names) if (process) bench.declare('register', name, row.element, variable, process, start && zeroLike(start));
+  for (const name of names)
+    if (process) bench.declare('register', name, row.element, variable, process, start && zeroLike(start));
   return names;
 }

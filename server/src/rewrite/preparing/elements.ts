@@ -40,16 +40,30 @@ class Splitting {
   run(): void {
     const { bench } = this;
     for (const row of rowsOf(bench)) if (bench.focus.isChosen(`split ${row.variable.name}`)) this.adopt(row);
-    const wholeWrites = [...this.names.keys()].flatMap(({ variable }) => bench.variables.writesOf(variable).filter(({ target }) => target.kind === 'name'));
+    const wholeWrites = [...this.names.keys()].flatMap(({ variable }) =>
+      bench.variables.writesOf(variable).filter(({ target }) => target.kind === 'name'),
+    );
     const rewritten: Statement[] = [...this.loops.keys(), ...wholeWrites];
     for (const statement of rewritten) {
       bench.statements.removeWhole(statement);
-      bench.statements.addLines(statement, 'before', statement.kind === 'loop' ? this.unrolled(statement) : statement.kind === 'assignment' ? this.eachElement(statement) : []);
+      bench.statements.addLines(
+        statement,
+        'before',
+        statement.kind === 'loop'
+          ? this.unrolled(statement)
+          : statement.kind === 'assignment'
+            ? this.eachElement(statement)
+            : [],
+      );
     }
     for (const edit of this.renames())
-      if (!rewritten.some(({ span }) => span.start <= edit.start && edit.end <= span.end)) bench.replace(edit, edit.text);
+      if (!rewritten.some(({ span }) => span.start <= edit.start && edit.end <= span.end))
+        bench.replace(edit, edit.text);
     for (const counter of bench.variables.temporariesIn([...this.loops.keys()].map(({ start }) => start)))
-      if (bench.isFree(counter) && counter.mentions.every((mention) => rewritten.some(({ span }) => contains(span, mention.span))))
+      if (
+        bench.isFree(counter) &&
+        counter.mentions.every((mention) => rewritten.some(({ span }) => contains(span, mention.span)))
+      )
         bench.items.remove(counter.declaration, counter.declarator);
   }
 
@@ -61,9 +75,18 @@ class Splitting {
     const process = bench.text.processOf(bench.variables.writesOf(variable)[0]);
     const loops = new Map<Loop, Turn[]>();
     const isWholeWriteKnown = (write: Assignment): boolean =>
-      write.target.kind !== 'name' || (row.isPacked && (write === shift?.statement || isZeroText(textOf(write.value.span))));
-    const isInParts = shift !== undefined || bench.variables.writesOf(variable).some(({ target }) => target.kind !== 'name');
-    if (length > MAX_ELEMENTS || !process || !isInParts || (start && !isZeroText(start)) || !bench.variables.writesOf(variable).every(isWholeWriteKnown)) return;
+      write.target.kind !== 'name' ||
+      (row.isPacked && (write === shift?.statement || isZeroText(textOf(write.value.span))));
+    const isInParts =
+      shift !== undefined || bench.variables.writesOf(variable).some(({ target }) => target.kind !== 'name');
+    if (
+      length > MAX_ELEMENTS ||
+      !process ||
+      !isInParts ||
+      (start && !isZeroText(start)) ||
+      !bench.variables.writesOf(variable).every(isWholeWriteKnown)
+    )
+      return;
     if (!variable.mentions.every((mention) => this.isConstant(mention, row, loops))) return;
 
     for (const [loop, turns] of loops) this.loops.set(loop, turns);
@@ -82,14 +105,26 @@ class Splitting {
     const count = access && asNumber(access.count);
     if (!access || count === undefined || (count > 1 && !row.isPacked)) return false;
     if (count > 1 && access.syntax !== mention && bench.variables.writerOf(mention)) return false;
-    const isInside = (low: number | undefined): boolean => low !== undefined && low >= 0 && low + count <= (asNumber(row.length) ?? 0);
+    const isInside = (low: number | undefined): boolean =>
+      low !== undefined && low >= 0 && low + count <= (asNumber(row.length) ?? 0);
     if (isInside(asNumber(access.low))) return true;
     const [loop, outer] = bench.text.ancestorsOf(mention).filter((each) => each.kind === 'loop');
     const counted = loop && !outer ? countOf(loop, bench.signalsOf(row.variable)[0].scope, bench.module) : undefined;
-    if (!counted || counted.trips > MAX_ELEMENTS || [counted.first, counted.end].some((bound) => asNumber(bound) === undefined)) return false;
-    const isFlat = findAll(loop.body, 'block').every(({ label, declarations }) => !label && declarations.length === 0) && findAll(loop.body, 'jump').length === 0;
+    if (
+      !counted ||
+      counted.trips > MAX_ELEMENTS ||
+      [counted.first, counted.end].some((bound) => asNumber(bound) === undefined)
+    )
+      return false;
+    const isFlat =
+      findAll(loop.body, 'block').every(({ label, declarations }) => !label && declarations.length === 0) &&
+      findAll(loop.body, 'jump').length === 0;
     loops.set(loop, turnsOf(counted));
-    return isFlat && bench.text.isEditable(loop.span) && turnsOf(counted).every((turn) => isInside(numberAt(access.low, turn)));
+    return (
+      isFlat &&
+      bench.text.isEditable(loop.span) &&
+      turnsOf(counted).every((turn) => isInside(numberAt(access.low, turn)))
+    );
   }
 
   private renames(turn?: Turn): TextEdit[] {
@@ -114,15 +149,24 @@ class Splitting {
         const number = value && numberAt(value, turn);
         return number === undefined ? [] : [{ ...index.span, text: String(number) }];
       });
-      const edits = [...this.renames(turn), ...indices, ...counters.map(({ span }) => ({ ...span, text: String(turn.value) }))];
-      const outermost = edits.filter((edit, index) => !edits.slice(0, index).some(({ start, end }) => start <= edit.start && edit.end <= end));
+      const edits = [
+        ...this.renames(turn),
+        ...indices,
+        ...counters.map(({ span }) => ({ ...span, text: String(turn.value) })),
+      ];
+      const outermost = edits.filter(
+        (edit, index) => !edits.slice(0, index).some(({ start, end }) => start <= edit.start && edit.end <= end),
+      );
       return body.flatMap(({ span }) => linesOf(span, text, outermost));
     });
   }
 
   private eachElement(write: Assignment): string[] {
-    const [{ shift }, names] = [...this.names].find(([{ variable }]) => variable === this.bench.variables.of(write.target)) ?? [{}, []];
-    if (write !== shift?.statement) return names.map((name) => assignmentLike(write, name, textOf(write.value.span) === "'0" ? "'0" : '0'));
+    const [{ shift }, names] = [...this.names].find(
+      ([{ variable }]) => variable === this.bench.variables.of(write.target),
+    ) ?? [{}, []];
+    if (write !== shift?.statement)
+      return names.map((name) => assignmentLike(write, name, textOf(write.value.span) === "'0" ? "'0" : '0'));
     const inOrder = shift.goesUp ? names : names.toReversed();
     const values = [spelledWith(shift.entry.span, this.renames()), ...inOrder];
     return inOrder.map((name, index) => assignmentLike(write, name, values[index]));

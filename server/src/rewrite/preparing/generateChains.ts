@@ -40,8 +40,11 @@ export const splitGenerateChains: Preparation = (bench) => {
     if (count?.step !== 1) continue;
     const shared = new Set(variables.mentionsIn(loop.body).map(({ variable }) => variable));
     const chains = [...shared].flatMap((variable) => chainOf(variable, loop, count, bench) ?? []);
-    const cuts = cutsOf(count, module).map((at, index) => ({ at, key: `chain ${ordinal} ${index}` })).filter(({ key }) => focus.isChosen(key));
-    if (chains.length > 0 && cuts.length > 0 && bench.claim(chains.map(({ dimension }) => dimension.span))) split(loop, count, chains, cuts, bench);
+    const cuts = cutsOf(count, module)
+      .map((at, index) => ({ at, key: `chain ${ordinal} ${index}` }))
+      .filter(({ key }) => focus.isChosen(key));
+    if (chains.length > 0 && cuts.length > 0 && bench.claim(chains.map(({ dimension }) => dimension.span)))
+      split(loop, count, chains, cuts, bench);
   }
 };
 
@@ -49,7 +52,14 @@ function chainOf(variable: Variable, loop: GenerateFor, count: Count, bench: Wor
   const { text, module } = bench;
   const { declaration, declarator, mentions } = variable;
   const element = spellingOf({ declaration, declarator: { ...declarator, unpacked: [] } });
-  if (declarator.unpacked.length !== 1 || !element || variable.isPort || contains(loop.span, declarator.span) || !bench.isFree(variable)) return undefined;
+  if (
+    declarator.unpacked.length !== 1 ||
+    !element ||
+    variable.isPort ||
+    contains(loop.span, declarator.span) ||
+    !bench.isFree(variable)
+  )
+    return undefined;
   const distanceOf = (mention: Name, from: Polynomial): number | undefined => {
     const select = text.parentOf(mention);
     const index = select?.kind === 'index' && select.base === mention ? module.widths.valueOf(select.index) : undefined;
@@ -62,15 +72,32 @@ function chainOf(variable: Variable, loop: GenerateFor, count: Count, bench: Wor
   const outside = mentions.filter((mention) => !inside.includes(mention));
   const feeding = outside.filter((mention) => distanceOf(mention, count.first) === least);
   const isEnded = outside.every((mention) => feeding.includes(mention) || distanceOf(mention, count.end) === least);
-  return isEnded ? { variable, dimension: declarator.unpacked[0], element, offset: constantTerm(least), inside, feeding } : undefined;
+  return isEnded
+    ? { variable, dimension: declarator.unpacked[0], element, offset: constantTerm(least), inside, feeding }
+    : undefined;
 }
 
-function split(loop: GenerateFor, count: Count, chains: Chain[], cuts: { at: Polynomial; key: string }[], bench: Workbench): void {
+function split(
+  loop: GenerateFor,
+  count: Count,
+  chains: Chain[],
+  cuts: { at: Polynomial; key: string }[],
+  bench: Workbench,
+): void {
   const { text, module, names } = bench;
   const indexOf = ({ offset }: Chain, counter: Polynomial): string => module.widths.spell(plus(counter, offset));
-  const rangeOf = (chain: Chain, from: Polynomial, to: Polynomial): string => `[${indexOf(chain, from)}:${indexOf(chain, to)}]`;
-  const parts = chains.map(({ variable: { name } }) => [...cuts.map((_, index) => names.fresh(`${stripped(name)}_part${index + 1}`)), name]);
-  const label = loop.body.label === undefined ? [] : text.tokensIn(loop.body.span).filter(({ image, start }) => image === loop.body.label && text.tokenBefore(start)?.image === ':');
+  const rangeOf = (chain: Chain, from: Polynomial, to: Polynomial): string =>
+    `[${indexOf(chain, from)}:${indexOf(chain, to)}]`;
+  const parts = chains.map(({ variable: { name } }) => [
+    ...cuts.map((_, index) => names.fresh(`${stripped(name)}_part${index + 1}`)),
+    name,
+  ]);
+  const label =
+    loop.body.label === undefined
+      ? []
+      : text
+          .tokensIn(loop.body.span)
+          .filter(({ image, start }) => image === loop.body.label && text.tokenBefore(start)?.image === ':');
 
   const lines = cuts.flatMap(({ at, key }, index) => {
     const from = index > 0 ? cuts[index - 1].at : undefined;
@@ -84,7 +111,9 @@ function split(loop: GenerateFor, count: Count, chains: Chain[], cuts: { at: Pol
     const handOver = chains.flatMap((chain, place) => {
       const { declaration } = chain.variable;
       const head = textOf({ ...declaration.span, end: declaration.declarators[0].span.start });
-      bench.items.insert(declaration, 'before', [`${head}${parts[place][index]} ${rangeOf(chain, from ?? count.first, at)};`]);
+      bench.items.insert(declaration, 'before', [
+        `${head}${parts[place][index]} ${rangeOf(chain, from ?? count.first, at)};`,
+      ]);
       bench.declare('net', values[place], chain.element, chain.variable, loop);
       const [own, next] = parts[place].slice(index).map((name) => `${name}[${indexOf(chain, at)}]`);
       return [`assign ${values[place]} = ${own};`, `assign ${next} = ${values[place]};`];

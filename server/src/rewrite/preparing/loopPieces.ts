@@ -42,17 +42,37 @@ export function countOf(loop: LoopHeader, scope: Scope, module: EditableModule):
   if (starts.length !== 1 || loop.steps.length !== 1 || condition?.kind !== 'binary') return undefined;
   const [[{ name: counter, value: start }], [{ target, operator, value }]] = [starts, loop.steps];
   const isCounter = (each: Expression): boolean => each.kind === 'name' && each.name === counter;
-  if (!start || !isCounter(target) || !isCounter(condition.left) || ![start, condition].every(({ span }) => text.isCopyable(span))) return undefined;
+  if (
+    !start ||
+    !isCounter(target) ||
+    !isCounter(condition.left) ||
+    ![start, condition].every(({ span }) => text.isCopyable(span))
+  )
+    return undefined;
 
   const amount = value.kind === 'number' ? constantTerm(Number(value.value)) : widths.valueOf(value);
-  const change = amount && { '=': minus(amount, atom(counter)), '+=': amount, '-=': times(amount, constantTerm(-1)) }[operator];
+  const change =
+    amount && { '=': minus(amount, atom(counter)), '+=': amount, '-=': times(amount, constantTerm(-1)) }[operator];
   const step = change && asNumber(change);
-  if ((step !== 1 && step !== -1) || !condition.operator.startsWith(step === 1 ? '<' : '>') || !/^[<>]=?$/.test(condition.operator)) return undefined;
+  if (
+    (step !== 1 && step !== -1) ||
+    !condition.operator.startsWith(step === 1 ? '<' : '>') ||
+    !/^[<>]=?$/.test(condition.operator)
+  )
+    return undefined;
   const beyond = condition.operator.endsWith('=') ? step : 0;
   const [first, bound] = [start, condition.right].map((each) => widths.valueOf(each));
   const [from, to] = [start, condition.right].map((each) => valueNow(each, scope, module));
   if (!first || !bound || from === undefined || to === undefined) return undefined;
-  return { counter, step, start, condition, first, end: plus(bound, constantTerm(beyond)), trips: (to + beyond - from) * step };
+  return {
+    counter,
+    step,
+    start,
+    condition,
+    first,
+    end: plus(bound, constantTerm(beyond)),
+    trips: (to + beyond - from) * step,
+  };
 }
 
 const divisorOf = (a: number, b: number): number => (b === 0 ? a : divisorOf(b, a % b));
@@ -73,11 +93,21 @@ export function cutsOf({ first, end, step, trips }: Count, { widths }: EditableM
 }
 
 /** The header of the piece between two cuts, as replacements in the loop's own. */
-export function boundsBetween(count: Count, from: Polynomial | undefined, to: Polynomial | undefined, { widths }: EditableModule): { start: number; end: number; text: string }[] {
+export function boundsBetween(
+  count: Count,
+  from: Polynomial | undefined,
+  to: Polynomial | undefined,
+  { widths }: EditableModule,
+): { start: number; end: number; text: string }[] {
   const { start, condition, step } = count;
   const first = from && widths.spell(step === 1 ? from : minus(from, constantTerm(1)));
   return [
     ...(first ? [{ ...start.span, text: first }] : []),
-    ...(to ? [{ ...condition.at, text: step === 1 ? '<' : '>=' }, { ...condition.right.span, text: widths.spell(to) }] : []),
+    ...(to
+      ? [
+          { ...condition.at, text: step === 1 ? '<' : '>=' },
+          { ...condition.right.span, text: widths.spell(to) },
+        ]
+      : []),
   ];
 }

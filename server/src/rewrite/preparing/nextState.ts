@@ -29,7 +29,8 @@ interface Extraction {
 
 const STATEMENT_KINDS = new Set(['assignment', 'block', 'if', 'case', 'loop', 'foreach', 'repeat']);
 const isStatement = (syntax: SyntaxNode | undefined): syntax is Statement => STATEMENT_KINDS.has(syntax?.kind ?? '');
-const holdsAny = ({ span }: SyntaxNode, writes: Assignment[]): boolean => writes.some((write) => contains(span, write.span));
+const holdsAny = ({ span }: SyntaxNode, writes: Assignment[]): boolean =>
+  writes.some((write) => contains(span, write.span));
 
 /** Gives each register near a slow path one plain load, of a value that a process of its own works out. */
 export const extractNextStates =
@@ -37,18 +38,27 @@ export const extractNextStates =
   (bench) => {
     for (const process of bench.processes().filter(isClocked)) {
       const targets = findAll(process, 'assignment').flatMap(({ target }) => bench.variables.of(rootOf(target)) ?? []);
-      const found = [...new Set(targets)].flatMap((variable) => extractionOf(variable, process, dissolved, bench) ?? []);
-      for (const group of groupBy(found, ({ roots }) => roots.map(({ span }) => span.start).join()).values()) extract(group, process, bench);
+      const found = [...new Set(targets)].flatMap(
+        (variable) => extractionOf(variable, process, dissolved, bench) ?? [],
+      );
+      for (const group of groupBy(found, ({ roots }) => roots.map(({ span }) => span.start).join()).values())
+        extract(group, process, bench);
     }
   };
 
-function extractionOf(variable: Variable, process: Process, dissolved: Dissolved, bench: Workbench): Extraction | undefined {
+function extractionOf(
+  variable: Variable,
+  process: Process,
+  dissolved: Dissolved,
+  bench: Workbench,
+): Extraction | undefined {
   const { variables, module, text, focus } = bench;
   const registers = bench.registersOf(variable);
   if (!registers.some((node) => focus.isNear(node)) || !focus.isChosen(`next ${variable.name}`)) return undefined;
   if (variable.isLocal || !spellingOf(variable) || !bench.isFree(variable)) return undefined;
   const writes = variables.writesOf(variable).filter((write) => text.processOf(write)?.keyword !== 'initial');
-  const isPlain = (write: Assignment): boolean => write.operator === '<=' && text.processOf(write) === process && rootOf(write.target).kind === 'name';
+  const isPlain = (write: Assignment): boolean =>
+    write.operator === '<=' && text.processOf(write) === process && rootOf(write.target).kind === 'name';
   if (!writes.every(isPlain)) return undefined;
 
   const { guardWrites, writes: bound } = module.elaboration.bindings;
@@ -64,21 +74,39 @@ function extractionOf(variable: Variable, process: Process, dissolved: Dissolved
   const isMovable = registers.every((node) => module.registers.has(node));
   if (!widens && (isMovable || (writes.length === 1 && writes[0].target.kind === 'name'))) return undefined;
 
-  const kept = guards.flatMap((guard) => (guard.statement?.target.kind === 'name' && !isDissolved(guard) ? [guard.statement] : []));
-  const roots = rootsOf(writes.filter((write) => !kept.includes(write)), widens ? kept : undefined, process, bench);
+  const kept = guards.flatMap((guard) =>
+    guard.statement?.target.kind === 'name' && !isDissolved(guard) ? [guard.statement] : [],
+  );
+  const roots = rootsOf(
+    writes.filter((write) => !kept.includes(write)),
+    widens ? kept : undefined,
+    process,
+    bench,
+  );
   const loads = writes.filter((write) => roots.some((root) => contains(root.span, write.span)));
   const isAsync = guards.some(({ async, statement }) => async && statement && loads.includes(statement));
-  return loads.length === 0 || isAsync || !readsSettledValues(roots, loads, process, bench) ? undefined : { variable, loads, roots };
+  return loads.length === 0 || isAsync || !readsSettledValues(roots, loads, process, bench)
+    ? undefined
+    : { variable, loads, roots };
 }
 
 /** With `kept`, they take in all the conditions that none of those stands under. */
-function rootsOf(loads: Assignment[], kept: Assignment[] | undefined, process: Process, { text, variables }: Workbench): Statement[] {
+function rootsOf(
+  loads: Assignment[],
+  kept: Assignment[] | undefined,
+  process: Process,
+  { text, variables }: Workbench,
+): Statement[] {
   if (loads.length === 0) return [];
   const line = [loads[0], ...text.ancestorsOf(loads[0])].filter(isStatement);
   const common = line.findIndex((each) => loads.every(({ span }) => contains(each.span, span)));
-  let index = Math.max(common, line.findLastIndex(({ kind }) => /loop|foreach|repeat/.test(kind)));
+  let index = Math.max(
+    common,
+    line.findLastIndex(({ kind }) => /loop|foreach|repeat/.test(kind)),
+  );
   const events = process.body.kind === 'timed' ? variables.readIn(process.body.events ?? []) : [];
-  const testsEvent = (each: Statement): boolean => each.kind === 'if' && variables.readIn(each.condition).some((read) => events.includes(read));
+  const testsEvent = (each: Statement): boolean =>
+    each.kind === 'if' && variables.readIn(each.condition).some((read) => events.includes(read));
   while (kept && line[index + 1] && !holdsAny(line[index + 1], kept) && !testsEvent(line[index + 1])) index++;
   const root = line[index];
   return root.kind === 'block' ? root.statements.filter((each) => holdsAny(each, loads)) : [root];
@@ -89,7 +117,11 @@ const countersIn = (roots: Statement[], { variables }: Workbench): Variable[] =>
 
 /** The loads with the conditions around them, but none of the other statements there. */
 function partsAround(roots: Statement[], loads: Assignment[], { text }: Workbench): object[] {
-  const around = new Set(loads.flatMap((load) => text.ancestorsOf(load)).filter((each) => roots.some(({ span }) => contains(span, each.span))));
+  const around = new Set(
+    loads
+      .flatMap((load) => text.ancestorsOf(load))
+      .filter((each) => roots.some(({ span }) => contains(span, each.span))),
+  );
   const tests = [...around].flatMap((each): object[] => {
     if (each.kind === 'if') return [each.condition];
     if (each.kind === 'case') return [each.selector, each.items.map(({ labels }) => labels)];
@@ -127,7 +159,10 @@ function extract(group: Extraction[], process: Process, bench: Workbench): void 
   const holds = group.flatMap(({ variable, loads: own }) => {
     const next = declare(variable, names.next(variable.name));
     for (const load of own) {
-      edits.push({ ...rootOf(load.target).span, text: next }, { start: load.at.start, end: load.value.span.start, text: '= ' });
+      edits.push(
+        { ...rootOf(load.target).span, text: next },
+        { start: load.at.start, end: load.value.span.start, text: '= ' },
+      );
       statements.removeWhole(load);
     }
     statements.addLines(roots[0], 'before', [assignmentLike(own[0], variable.name, next)]);
@@ -140,8 +175,14 @@ function extract(group: Extraction[], process: Process, bench: Workbench): void 
       edits,
       linesFor: (each) => (loads.includes(each) ? linesOf(each.span, text, edits) : []),
       isWhole(each) {
-        const own = findAll(each, 'assignment').filter((write) => text.parentOf(write)?.kind !== 'loop' || write.operator === '<=');
-        return own.length > 0 && own.every((write) => loads.includes(write)) && findAll(each, 'block').every(({ label }) => !label);
+        const own = findAll(each, 'assignment').filter(
+          (write) => text.parentOf(write)?.kind !== 'loop' || write.operator === '<=',
+        );
+        return (
+          own.length > 0 &&
+          own.every((write) => loads.includes(write)) &&
+          findAll(each, 'block').every(({ label }) => !label)
+        );
       },
     }),
   );

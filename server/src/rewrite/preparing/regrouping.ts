@@ -23,8 +23,12 @@ const familyOf = (syntax: { kind: string; operator?: string } | undefined): stri
 
 function termsOf(syntax: Expression, family: string, isNegated = false): Term[] {
   const inner = withoutParentheses(syntax);
-  if (inner.kind !== 'binary' || familyOf(inner) !== family || inner.span.origin !== 'typed') return [{ syntax, isNegated }];
-  return [...termsOf(inner.left, family, isNegated), ...termsOf(inner.right, family, isNegated !== (inner.operator === '-'))];
+  if (inner.kind !== 'binary' || familyOf(inner) !== family || inner.span.origin !== 'typed')
+    return [{ syntax, isNegated }];
+  return [
+    ...termsOf(inner.left, family, isNegated),
+    ...termsOf(inner.right, family, isNegated !== (inner.operator === '-')),
+  ];
 }
 
 export const regroupChains =
@@ -32,21 +36,30 @@ export const regroupChains =
   (bench) => {
     const { text, focus, module } = bench;
     const nodes = new Map([...module.elaboration.bindings.expressions].map(([node, { syntax }]) => [syntax, node]));
-    const isHead = (chain: Binary): boolean => familyOf(chain) !== familyOf(text.ancestorsOf(chain).find(({ kind }) => kind !== 'parentheses'));
-    const chains = text.all('binary').filter((chain) => familyOf(chain) && isHead(chain) && text.isEditable(chain.span) && focus.isSlow(chain.span));
+    const isHead = (chain: Binary): boolean =>
+      familyOf(chain) !== familyOf(text.ancestorsOf(chain).find(({ kind }) => kind !== 'parentheses'));
+    const chains = text
+      .all('binary')
+      .filter((chain) => familyOf(chain) && isHead(chain) && text.isEditable(chain.span) && focus.isSlow(chain.span));
     for (const [target, own] of groupBy(chains, (chain) => targetOf(chain, bench)))
       for (const [index, chain] of own.entries()) {
         const key = `regroup ${target} ${index}`;
         const family = FAMILIES[chain.operator];
         const terms = termsOf(chain, family);
         const hasComments = /\/[/*]/.test(textOf(chain.span));
-        if (!target || hasComments || !focus.isChosen(key) || terms.some(({ syntax }) => !text.isCopyable(syntax.span))) continue;
+        if (!target || hasComments || !focus.isChosen(key) || terms.some(({ syntax }) => !text.isCopyable(syntax.span)))
+          continue;
         const ageOf = ({ syntax }: Term): number => registersBehind(nodes.get(withoutParentheses(syntax)));
         const spelling = grouping === 'tree' ? asTree(terms, family) : oldestFirst(terms, family, ageOf);
         const isSame = spelling?.replace(/\s/g, '') === textOf(chain.span).replace(/\s/g, '');
         if (!spelling || isSame || !bench.claim([chain.span])) continue;
         bench.replace(chain.span, spelling);
-        bench.steps.push({ key, opens: [], reshapes: [target], note: `The terms of '${target}' are regrouped, which is exact at their width.` });
+        bench.steps.push({
+          key,
+          opens: [],
+          reshapes: [target],
+          note: `The terms of '${target}' are regrouped, which is exact at their width.`,
+        });
       }
   };
 
@@ -60,7 +73,8 @@ function targetOf(chain: Binary, { text }: Workbench): string | undefined {
 /** How many registers in a row stand before all that a value is made of. */
 function registersBehind(value: Node | undefined): number {
   const cone = new Set(value ? [value] : []);
-  for (const node of cone) if (!isSource(node)) for (const input of node.inputs) if (input.value === undefined) cone.add(input);
+  for (const node of cone)
+    if (!isSource(node)) for (const input of node.inputs) if (input.value === undefined) cone.add(input);
   const ages = [...cone].filter(isSource).map((source) => {
     let age = 0;
     for (let node = source; node.op === 'register' && age < MAX_AGE; node = throughWires(dataOf(node))) age++;
@@ -84,6 +98,12 @@ function asTree(terms: Term[], family: string): string | undefined {
 function oldestFirst(terms: Term[], family: string, ageOf: (term: Term) => number): string | undefined {
   const sorted = terms.toSorted((a, b) => ageOf(b) - ageOf(a));
   if (terms.length < 3 || ageOf(sorted[0]) === ageOf(sorted[sorted.length - 1])) return undefined;
-  const signed = sorted.map((term, index) => (index === 0 ? (term.isNegated ? `-(${spell(term)})` : spell(term)) : `${signOf(term.isNegated, family)} ${spell(term)}`));
+  const signed = sorted.map((term, index) =>
+    index === 0
+      ? term.isNegated
+        ? `-(${spell(term)})`
+        : spell(term)
+      : `${signOf(term.isNegated, family)} ${spell(term)}`,
+  );
   return signed.join(' ');
 }

@@ -34,10 +34,17 @@ export interface Access {
 /** The rows that hold registers near a slow path. */
 export function rowsOf(bench: Workbench): Row[] {
   const { text, variables, focus } = bench;
-  const targets = text.all('assignment').flatMap(({ operator, target }) => (operator === '<=' ? (variables.of(rootOf(target)) ?? []) : []));
+  const targets = text
+    .all('assignment')
+    .flatMap(({ operator, target }) => (operator === '<=' ? (variables.of(rootOf(target)) ?? []) : []));
   return [...new Set(targets)]
-    .filter((variable) => !variable.isPort && !variable.isLocal && bench.registersOf(variable).some((node) => focus.isNear(node)))
-    .flatMap((variable) => (bench.isFree(variable) && bench.isWorkable(variable.declaration) ? (rowOf(variable, bench) ?? []) : []));
+    .filter(
+      (variable) =>
+        !variable.isPort && !variable.isLocal && bench.registersOf(variable).some((node) => focus.isNear(node)),
+    )
+    .flatMap((variable) =>
+      bench.isFree(variable) && bench.isWorkable(variable.declaration) ? (rowOf(variable, bench) ?? []) : [],
+    );
 }
 
 function shiftOf(variable: Variable, { variables }: Workbench): Row['shift'] {
@@ -57,18 +64,27 @@ function rowOf(variable: Variable, bench: Workbench): Row | undefined {
   const isPacked = declarator.unpacked.length === 0;
   const dimension = isPacked ? packed.at(0) : declarator.unpacked[0];
   const whole = spellingOf({ declaration, declarator: { ...declarator, unpacked: [] } });
-  if (!dimension?.left || declarator.unpacked.length > 1 || !whole || (isPacked && (whole.named || whole.signed))) return undefined;
+  if (!dimension?.left || declarator.unpacked.length > 1 || !whole || (isPacked && (whole.named || whole.signed)))
+    return undefined;
 
   const [left, right] = [dimension.left, dimension.right].map((bound) => bound && widths.valueOf(bound));
   const isZero = (bound: Polynomial | undefined): boolean => bound !== undefined && asNumber(bound) === 0;
-  const [farBound, far] = !dimension.right || isZero(right) ? [dimension.left, left] : !isPacked && isZero(left) ? [dimension.right, right] : [];
+  const [farBound, far] =
+    !dimension.right || isZero(right)
+      ? [dimension.left, left]
+      : !isPacked && isZero(left)
+        ? [dimension.right, right]
+        : [];
   if (!farBound || !far) return undefined;
   const extent = dimension.right ? plus(far, ONE) : far;
   const shift = isPacked ? shiftOf(variable, bench) : undefined;
   const common = { variable, dimension, farBound, isPacked, shift };
   if (!isPacked) return { ...common, length: extent, stride: ONE, element: whole };
   if (packed.length > 1) {
-    const range = packed.slice(1).map(({ span }) => textOf(span)).join('');
+    const range = packed
+      .slice(1)
+      .map(({ span }) => textOf(span))
+      .join('');
     return { ...common, length: extent, stride: ONE, element: { signed: false, range } };
   }
   const scope = bench.signalsOf(variable)[0].scope;
@@ -78,10 +94,17 @@ function rowOf(variable: Variable, bench: Workbench): Row | undefined {
 }
 
 /** Undefined where a mention takes part of an element. */
-export function accessOf(mention: Name, { stride, length }: Row, { text, module: { widths } }: Workbench): Access | undefined {
+export function accessOf(
+  mention: Name,
+  { stride, length }: Row,
+  { text, module: { widths } }: Workbench,
+): Access | undefined {
   const syntax = text.parentOf(mention);
-  if ((syntax?.kind !== 'index' && syntax?.kind !== 'partSelect') || syntax.base !== mention) return { syntax: mention, low: constantTerm(0), count: length };
-  const [a, b] = (syntax.kind === 'index' ? [syntax.index, syntax.index] : [syntax.left, syntax.right]).map((each) => widths.valueOf(each));
+  if ((syntax?.kind !== 'index' && syntax?.kind !== 'partSelect') || syntax.base !== mention)
+    return { syntax: mention, low: constantTerm(0), count: length };
+  const [a, b] = (syntax.kind === 'index' ? [syntax.index, syntax.index] : [syntax.left, syntax.right]).map((each) =>
+    widths.valueOf(each),
+  );
   if (!a || !b) return undefined;
   const mode = syntax.kind === 'index' ? ':' : syntax.mode;
   const extent = mode === ':' ? [b, plus(minus(a, b), ONE)] : [mode === '+:' ? a : plus(minus(a, b), ONE), b];

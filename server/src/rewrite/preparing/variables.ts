@@ -19,7 +19,10 @@ export interface Variable {
 const VECTOR_KEYWORDS = new Set([undefined, 'reg', 'logic', 'bit']);
 
 /** How to declare another variable of this type; undefined for an array, and for a type that has no name. */
-export function spellingOf({ declaration: { type }, declarator }: Pick<Variable, 'declaration' | 'declarator'>): TypeSpelling | undefined {
+export function spellingOf({
+  declaration: { type },
+  declarator,
+}: Pick<Variable, 'declaration' | 'declarator'>): TypeSpelling | undefined {
   if (declarator.unpacked.length > 0 || type.span.origin === 'inexact') return undefined;
   if (type.kind === 'builtinType' && VECTOR_KEYWORDS.has(type.keyword))
     return { signed: type.signed ?? false, range: type.packed.map(({ span }) => textOf(span)).join('') };
@@ -29,7 +32,9 @@ export function spellingOf({ declaration: { type }, declarator }: Pick<Variable,
 
 function declarationsIn(scope: SyntaxNode): Local[] {
   const among = (items: SyntaxNode[]): Local[] =>
-    items.flatMap((item) => (item.kind === 'generateRegion' ? among(item.items) : item.kind === 'declaration' ? [item] : []));
+    items.flatMap((item) =>
+      item.kind === 'generateRegion' ? among(item.items) : item.kind === 'declaration' ? [item] : [],
+    );
   if (scope.kind === 'module') return [...scope.header, ...scope.portDeclarations, ...among(scope.items)];
   if (scope.kind === 'generateBlock') return among(scope.items);
   return 'declarations' in scope ? scope.declarations : [];
@@ -52,7 +57,8 @@ export class Variables {
       this.byMention.set(name, variable);
     }
     for (const assignment of text.all('assignment'))
-      for (const root of targetsOf(assignment.target).map(rootOf)) if (root.kind === 'name') this.writers.set(root, assignment);
+      for (const root of targetsOf(assignment.target).map(rootOf))
+        if (root.kind === 'name') this.writers.set(root, assignment);
     const declarators = text.all('declaration').flatMap((declaration) => declaration.declarators);
     const known = [...text.all('name'), ...declarators, ...text.unit.ports.flatMap((port) => port ?? [])];
     for (const [name, each] of groupBy(known, (mention) => mention.name))
@@ -97,7 +103,9 @@ export class Variables {
   }
 
   readIn(syntax: object): Variable[] {
-    return [...new Set(this.mentionsIn(syntax).flatMap(({ mention, variable }) => (this.isRead(mention) ? [variable] : [])))];
+    return [
+      ...new Set(this.mentionsIn(syntax).flatMap(({ mention, variable }) => (this.isRead(mention) ? [variable] : []))),
+    ];
   }
 
   /** Those that `=` writes. They change at once, so what they hold depends on the place where they are read. */
@@ -121,7 +129,9 @@ export class Variables {
 
   /** Whether no other declaration in the module has its name. */
   isUnique({ name }: Variable): boolean {
-    const namesakes = this.text.all('declaration').flatMap(({ declarators }) => declarators.filter((each) => each.name === name));
+    const namesakes = this.text
+      .all('declaration')
+      .flatMap(({ declarators }) => declarators.filter((each) => each.name === name));
     return namesakes.length === 1;
   }
 
@@ -136,7 +146,8 @@ export class Variables {
             const other = own.get(name);
             const isPort = !isLocal && (declaration.direction !== undefined || other !== undefined);
             // Of a port's two declarations, the one without a direction has the type.
-            const variable = other && declaration.direction ? other : { name, declaration, declarator, isLocal, mentions: [] };
+            const variable =
+              other && declaration.direction ? other : { name, declaration, declarator, isLocal, mentions: [] };
             own.set(name, declaration.role === 'signal' ? { ...variable, isPort } : undefined);
           }
       return own;

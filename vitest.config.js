@@ -5,6 +5,8 @@ const TOOLS = 'test/**/*.tools.test.js';
 
 export default defineConfig({
   test: {
+    // By default one core is left idle, which on a small machine is half of them.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

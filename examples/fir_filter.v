@@ -1,4 +1,4 @@
-// Try: "Retime module" first, then "Pipeline" with one or two more stages.
+// Try: read the limit above the module, then choose "Pipeline" with one or two more stages.
 // The new stages stall with ce, and out_valid keeps step with y and stays low after a reset.
 module fir_filter #(parameter W = 8) (
     input  wire                  clk,

@@ -132,6 +132,8 @@ test('a latch is noted unless it is meant', () => {
   expect(faultsOf(moduleOf('always @* if (en) y = a;'))).toEqual([expect.stringContaining("latch: 'y'")]);
   expect(opsOf(circuitOf('always_latch if (en) y = a;'), 'latch')).toHaveLength(1);
   expect(opsOf(circuitOf('always_comb case (en) 0: y = a; 1: y = b; endcase'), 'latch')).toEqual([]);
+  expect(opsOf(circuitOf('always_comb case (en ^ rst) 0: y = a; 1: y = b; endcase'), 'latch')).toEqual([]);
+  expect(opsOf(circuitOf('always_comb case (en ^ a[1:0]) 0: y = a; 1: y = b; endcase'), 'latch')).toHaveLength(1);
 });
 
 test("a vendor's flip-flop is a register, and its PLL ends paths without a note", () => {

@@ -29,8 +29,8 @@ describe('a forward move', () => {
       +  localparam [W-1:0] B_R_RESET = 1;
       +  reg [W:0] a_plus_b_r;
       +      a_plus_b_r <= A_R_RESET + B_R_RESET;
-      +      a_plus_b_r <= a + b;
       -      y   <= (a_r + b_r) ^ (a_r - b_r);  // mixed
+      +      a_plus_b_r <= a + b;
       +      y   <= a_plus_b_r ^ (a_r - b_r);  // mixed
       "
     `);
@@ -63,6 +63,18 @@ describe('a backward move', () => {
 
   test('finds inputs that give the old reset value', () => {
     expect(moved(text, "(a ^ 8'd1) * 8'd3", 'backward')).toContain("8'd173");
+  });
+
+  test('does not hand a known value to a register that starts as x', () => {
+    const sum = verilog`
+      module m (input clk, input [7:0] a, output reg [7:0] y);
+        reg [7:0] total = 0;
+        always @(posedge clk) begin
+          total <= total + a;
+          y <= total;
+        end
+      endmodule`;
+    expect(moved(sum, 'total + a', 'backward')).toMatch(/\+ {2}reg \[7:0\] total_q = 0;/);
   });
 
   test('is refused where no inputs do', () => {
@@ -139,6 +151,8 @@ describe('registers of other makes', () => {
         dff #(8) u_b (.clk(clk), .d(b), .q(b_q));
         assign y = (a_q + b_q) ^ 8'd9;
       endmodule`;
+    const wider = moved(text.replace('output [7:0] y', 'output [8:0] y'), 'a_q + b_q', 'forward');
+    expect(wider).toContain('+  wire [8:0] a_plus_b_d = a + b;');
     expect(moved(text, 'a_q + b_q', 'forward')).toMatchInlineSnapshot(`
       "
       -  wire [7:0] a_q, b_q;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { findFault } from '../../server/src/analysis/editing/checking';
-import { draftOfPass } from '../../server/src/analysis/editing/preparing';
+import { draftOfPass } from '../../server/src/analysis/editing/retiming/preparing';
 import { drawFromDelayInstances } from '../../server/src/rewrite/ports/delayInstances';
 import { peelDelayLines } from '../../server/src/rewrite/preparing/delayLines';
 import { splitRows } from '../../server/src/rewrite/preparing/elements';
@@ -109,6 +109,18 @@ describe('next-state logic', () => {
       +    pair_q <= pair_d;
       "
     `);
+  });
+
+  test('takes the parts of a concatenation together', () => {
+    const parts = verilog`
+      module m (input clk, load, input [7:0] block, output [3:0] y);
+        reg [3:0] a, b;
+        always @(posedge clk)
+          if (load) {a, b} <= block;
+          else begin a <= b; b <= a + b; end
+        assign y = a;
+      endmodule`;
+    expect(prepared(extractNextStates('none'), parts)).toContain('+    if (load) {a_next, b_next} = block;');
   });
 
   test('leaves a register that is kept', () => {

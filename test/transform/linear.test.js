@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { offersAt, propose } from '../../server/src/analysis/editing/propose';
-import { draftUnfolding } from '../../server/src/analysis/editing/unfolding';
+import { draftUnfolding } from '../../server/src/analysis/editing/loops/unfolding';
 import { forecastOf } from '../../server/src/analysis/forecast';
 import { variableForm, variablesOf } from '../../server/src/transform/linear/bitAlgebra';
 import { figuresOf, networkOf } from '../../server/src/transform/linear/xorNetwork';

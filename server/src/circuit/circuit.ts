@@ -162,6 +162,13 @@ export function consumersOf(circuit: Circuit): Node[][] {
   return consumers;
 }
 
+/** `roots` and all that they depend on within a cycle, as far back as the nodes that `stops` admits. */
+export function coneOf(roots: Iterable<Node>, stops: (node: Node) => boolean = () => false): Set<Node> {
+  const cone = new Set(roots);
+  for (const node of cone) if (!isSource(node) && !stops(node)) for (const input of node.inputs) cone.add(input);
+  return cone;
+}
+
 export function registersOf(circuit: Circuit): Node[] {
   return circuit.nodes.filter((node) => node.op === 'register');
 }

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { MAX_FACTOR } from '../analysis/editing/unfolding';
+import { MAX_FACTOR } from '../analysis/editing/loops/unfolding';
 import { runEdit, withEditFlags, type EditFlags } from './editing';
 
 function factor(text: string): number {

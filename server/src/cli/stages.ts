@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { MAX_STAGES } from '../analysis/editing/pipelining';
-import { MAX_FACTOR } from '../analysis/editing/slowing';
+import { MAX_STAGES } from '../analysis/editing/stages/pipelining';
+import { MAX_FACTOR } from '../analysis/editing/stages/slowing';
 import { runEdit, withEditFlags, type EditFlags } from './editing';
 
 const NO_SPLIT_HELP = 'never cut a wide adder or multiplier into parts';

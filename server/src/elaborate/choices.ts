@@ -73,9 +73,18 @@ const MAX_ENUMERATED_BITS = 16;
 /** A label is compared through a mask or two bounds at most. */
 const LABEL_DEPTH = 2;
 
+/** Unsized labels widen `a ^ b` to 32 bits, of which the high ones stay zero. */
+function significantBits(node: Node, depth = 8): number {
+  if (node.op === 'zeroExtend') return node.inputs[0].width;
+  if (node.value !== undefined) return node.value.toString(2).length;
+  if (depth === 0 || !/^(and|or|xor)$/.test(node.op)) return node.width;
+  return Math[node.op === 'and' ? 'min' : 'max'](...node.inputs.map((input) => significantBits(input, depth - 1)));
+}
+
 function coversAll(selector: Node, matches: Node[], span: Span, context: Context): boolean {
   const own = selector.op === 'zeroExtend' || selector.op === 'signExtend' ? selector.inputs[0] : selector;
-  if (own.width > MAX_ENUMERATED_BITS || own.value !== undefined) return false;
+  const bits = own === selector ? significantBits(own) : own.width;
+  if (bits > MAX_ENUMERATED_BITS || own.value !== undefined) return false;
   const isExact = ({ op, inputs }: Node): boolean => op === 'equal' && inputs[0] === selector;
   const exact = new Set(matches.filter(isExact).map(({ inputs }) => inputs[1].value));
   const others = matches.filter((match) => !isExact(match));
@@ -86,8 +95,8 @@ function coversAll(selector: Node, matches: Node[], span: Span, context: Context
     const values = node.inputs.flatMap((input) => valueOf(input, selected, depth - 1) ?? []);
     return values.length === node.inputs.length ? evaluate(node, values) : undefined;
   };
-  if (own.width > 10 && others.length > 0) return false;
-  for (let value = 0n; value < 1n << BigInt(own.width); value++) {
+  if (bits > 10 && others.length > 0) return false;
+  for (let value = 0n; value < 1n << BigInt(bits); value++) {
     const selected = own === selector ? value : evaluate(selector, [value]);
     if (exact.has(selected)) continue;
     step(context, span, others.length >> 2);

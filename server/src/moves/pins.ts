@@ -1,9 +1,9 @@
 import {
   clockOf,
+  coneOf,
   dataOf,
   fullName,
   guardConditionsOf,
-  isSource,
   registerOf,
   registersOf,
   writePortsOf,
@@ -21,13 +21,6 @@ function runsOf(node: Node): Run[] {
 }
 
 const makersOf = (node: Node): Node[] => runsOf(node).flatMap((run) => run.node ?? []);
-
-/** All that `roots` depend on within a cycle. */
-function coneOf(roots: Node[]): Set<Node> {
-  const cone = new Set(roots);
-  for (const node of cone) if (!isSource(node)) for (const input of node.inputs) cone.add(input);
-  return cone;
-}
 
 /** `named` are pins that only the text can tell, such as a hierarchical reference. */
 export function findPins(timing: Timing, named: Pins = new Map()): Pins {

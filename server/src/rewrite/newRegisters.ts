@@ -1,12 +1,14 @@
 import { registerOf } from '../circuit/circuit';
+import { typeOf } from '../elaborate/sizing';
 import { append, entryOf, groupBy } from '../support/collections';
 import { contains, textOf, type Span } from '../support/source';
 import type { Assignment, Expression, Item } from '../syntax/ast';
 import type { DeclarationEdits, NewItem } from './declarationEdits';
+import { spellDeclarations } from './declarationText';
 import type { EditableModule } from './editableModule';
 import { linesOf, processLike } from './excerpts';
 import type { Home } from './moduleText';
-import { asNumber } from './polynomial';
+import { asNumber, minus } from './polynomial';
 import type { StageNames } from './stageNames';
 import { obstacleAt, type Stage, type Stages } from './stages';
 import { assignmentLike, type StatementEdits } from './statementEdits';
@@ -66,7 +68,9 @@ export class NewRegisters {
       (each.form.kind === 'statements' || this.fitsItem(each, each.form, spelling));
     // One that takes nobody's place goes after its neighbours, so as not to break up their list.
     const neighbours =
-      stage.origin === 'forward' ? family.filter((each) => this.listOf(each) === this.listOf(pattern)).reverse() : [];
+      stage.origin === 'forward'
+        ? family.filter((each) => !each.signal.direction && this.listOf(each) === this.listOf(pattern)).reverse()
+        : [];
     const model = family.find((each) => isNear(each) && suits(each)) ?? [...neighbours, pattern, ...family].find(suits);
 
     const { form, declaration } = model ?? pattern;
@@ -177,9 +181,24 @@ export class NewRegisters {
     );
   }
 
+  /** Tools differ in whether a port's width reaches the expression at it, so that must not matter. */
+  private isSelfSized(stage: Stage): boolean {
+    const { module, names, stages } = this.tools;
+    const root = names.rootOf(stage);
+    if (stages.kept.get(stage) || root.kind === 'net') return true;
+    const { context, bindings } = module.elaboration;
+    const binding = bindings.expressions.get(root.node);
+    const { syntax, scope } =
+      root.kind === 'load' ? { syntax: root.register.value, scope: root.register.signal.scope } : (binding ?? {});
+    const own = syntax && scope && module.widths.of(typeOf(syntax, { ...context, scope }).formula);
+    return own !== undefined && asNumber(module.widths.expanded(minus(own, root.type.width))) === 0;
+  }
+
   private addItem(model: WrittenRegister, form: ItemForm, spelling: Spelling, home: Home): void {
     const { module, names, values, declarations } = this.tools;
-    const { stage, name, load, resets } = spelling;
+    const { stage, name, resets } = spelling;
+    const wire = form.drivesNet && !this.isSelfSized(stage) ? names.names.next(name) : undefined;
+    const load = wire ?? spelling.load;
     if (!this.fitsItem(model, form, spelling))
       throw obstacleAt(stage, `'${model.declarator.name}' is made in a way that fixes its width or its values`);
     const label = form.label && names.names.instance(textOf(form.label), model.declarator.name, name);
@@ -197,7 +216,14 @@ export class NewRegisters {
     const edits = new Map(
       slots.flatMap(([span, text]) => (span && text ? [[span.start, { ...span, text }] as const] : [])),
     );
-    const lines = linesOf(module.text.extentOf(form.item), module.text, [...edits.values()]);
+    const { type } = names.rootOf(stage);
+    const lines = [
+      ...spellDeclarations(
+        wire ? [{ kind: 'wire', name: wire, near: model.declaration, type, value: spelling.load }] : [],
+        module.text,
+      ),
+      ...linesOf(module.text.extentOf(form.item), module.text, [...edits.values()]),
+    ];
     const { beside, side } = this.spotFor(lines.join(' '), form.item, home, stage);
     declarations.insert(beside, side, lines.length > 1 && side === 'after' ? ['', ...lines] : lines);
   }

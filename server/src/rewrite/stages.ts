@@ -1,6 +1,6 @@
 import type { Node } from '../circuit/circuit';
 import { vertexOf, type Link } from '../moves/moveSpace';
-import { append, entryOf } from '../support/collections';
+import { append, entryOf, lazy } from '../support/collections';
 import type { EditableModule } from './editableModule';
 import type { WrittenRegister } from './writtenRegisters';
 
@@ -46,6 +46,11 @@ export class Stages {
   private readonly readers = new Map<Stage, Node[]>();
   private readonly forward = new Map<Node, Stage[]>();
   private readonly followers = new Map<Stage | Node, Stage[]>();
+
+  private readonly initialisedClasses = lazy((): Set<string> => {
+    const { registers, space } = this.module;
+    return new Set([...registers.values()].flatMap(({ node, initial }) => (initial ? [space.classOf(node)] : [])));
+  });
 
   constructor(
     readonly module: EditableModule,
@@ -146,9 +151,16 @@ export class Stages {
       const register = space.layersAt(to, 'backward')[layer];
       const shared = this.followers
         .get(stages.at(-1) ?? link.from)
-        ?.find((stage) => this.classOf(stage) === space.classOf(register));
+        ?.find((stage) => this.classOf(stage) === space.classOf(register) && !this.startsLessKnown(stage));
       stages.push(shared ?? this.follow(link, stages, 'backward', register, to, layer));
     }
+  }
+
+  /** In a simulator, an old register with no initial value cannot stand in for one that has one. */
+  private startsLessKnown({ origin, pattern }: Stage): boolean {
+    return (
+      origin === 'old' && !pattern.initial && this.initialisedClasses().has(this.module.space.classOf(pattern.node))
+    );
   }
 
   private follow(

@@ -22,7 +22,7 @@ export interface CompareOptions {
 }
 
 /** Work is counted as `Budget` does. `total` comes on top of an allowance for the size of the circuits. */
-const QUICK = { total: 4e6, work: 2e6, cases: 300, retreats: 4 };
+const QUICK = { total: 12e6, work: 6e6, cases: 300, retreats: 4 };
 const THOROUGH = { total: 100e6, work: 40e6, cases: 5000, retreats: 60 };
 const WORK_PER_GATE = 200;
 const MAX_PRODUCT_WORK = 60e6;

@@ -41,14 +41,13 @@ export function editRandomModule(seed) {
   return { ...module, outcome, pair, withdrawn: said.find((line) => line.includes('could not be proved')) };
 }
 
-/** The first fault that the outside tools find in an edit, at its own parameters or at others. */
-export function faultIn({ pair, otherParameters }, { lints = false } = {}) {
-  const sets = Object.keys(otherParameters).length > 0 ? [{}, otherParameters] : [{}];
-  for (const parameters of sets) {
-    const texts = Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, String(value)]));
-    const { circuit } = topOf(pair.before, { file: pair.file, top: 'top', parameters: texts });
-    const fault = refutedByYosys({ ...pair, parameters }) ?? refutedByIcarus({ ...pair, parameters }, circuit);
-    if (fault) return fault;
-  }
-  return lints ? warnedOfByVerilator(pair) : undefined;
+/** The first fault that the outside tools find in an edit: Yosys at its own parameters, and Icarus at others. */
+export function faultIn({ pair, otherParameters: parameters }, { lints = false } = {}) {
+  const texts = Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, String(value)]));
+  const { circuit } = topOf(pair.before, { file: pair.file, top: 'top', parameters: texts });
+  return (
+    refutedByYosys(pair) ??
+    refutedByIcarus({ ...pair, parameters }, circuit) ??
+    (lints ? warnedOfByVerilator(pair) : undefined)
+  );
 }

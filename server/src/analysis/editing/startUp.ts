@@ -6,7 +6,7 @@ import { findDifference } from '../../verify/equivalence';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { findFault, type Comparison } from './checking';
 import { followedBy, type Draft } from './draft';
-import { benchFor, draftOfPass } from './preparing';
+import { benchFor, draftOfPass } from './retiming/preparing';
 import { withoutDeadCode } from './tidying';
 
 const hasInitialValues = ({ circuit }: ModuleAnalysis): boolean =>

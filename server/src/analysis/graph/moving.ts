@@ -8,7 +8,7 @@ import { entryOf } from '../../support/collections';
 import type { ClockTiming } from '../../timing/timer';
 import { isRefusal, refusal } from '../editing/draft';
 import { propose } from '../editing/propose';
-import { legalLagsAfter } from '../editing/stepping';
+import { legalLagsAfter } from '../editing/retiming/stepping';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { arrangementOf, estimatedBits, writtenArrangement } from './arrangement';
 import { editedPlacement } from './counterparts';

@@ -7,10 +7,10 @@
 //                                                   if (rst) total <= 0;
 //                                                   else total <= total_next;
 import { registerOf } from '../../circuit/circuit';
-import { groupBy } from '../../support/collections';
+import { entryOf, groupBy, Partition } from '../../support/collections';
 import { contains, type TextEdit } from '../../support/source';
 import type { Assignment, Process, Statement } from '../../syntax/ast';
-import { findAll, rootOf, type SyntaxNode } from '../../syntax/walk';
+import { findAll, rootOf, targetsOf, type SyntaxNode } from '../../syntax/walk';
 import { excerptOf, linesOf } from '../excerpts';
 import { assignmentLike } from '../statementEdits';
 import { assignsWhole } from './dataFlow';
@@ -37,14 +37,37 @@ export const extractNextStates =
   (dissolved: Dissolved): Preparation =>
   (bench) => {
     for (const process of bench.processes().filter(isClocked)) {
-      const targets = findAll(process, 'assignment').flatMap(({ target }) => bench.variables.of(rootOf(target)) ?? []);
+      const targets = findAll(process, 'assignment').flatMap((write) => variablesOf(write, bench));
       const found = [...new Set(targets)].flatMap(
-        (variable) => extractionOf(variable, process, dissolved, bench) ?? [],
+        (variable) => (variable && extractionOf(variable, process, dissolved, bench)) ?? [],
       );
-      for (const group of groupBy(found, ({ roots }) => roots.map(({ span }) => span.start).join()).values())
-        extract(group, process, bench);
+      for (const group of groupsOf(found, bench)) {
+        // The parts of one concatenation go together, or not at all.
+        const written = group.flatMap(({ loads }) => loads.flatMap((write) => variablesOf(write, bench)));
+        if (written.every((variable) => group.some((each) => each.variable === variable)))
+          extract(group, process, bench);
+      }
     }
   };
+
+/** Those that stand under the same conditions, or share a statement, share a process. */
+function groupsOf(found: Extraction[], { text }: Workbench): Extraction[][] {
+  const sharing = new Partition(found.length);
+  const firstWith = new Map<unknown, number>();
+  found.forEach(({ roots, loads }, index) => {
+    for (const key of [roots.map(({ span }) => span.start).join(), ...loads])
+      sharing.join(
+        index,
+        entryOf(firstWith, key, () => index),
+      );
+  });
+  return [...groupBy(found, (each) => sharing.find(found.indexOf(each))).values()].filter(
+    (group) => new Set(group.map(({ roots }) => text.parentOf(roots[0]))).size === 1,
+  );
+}
+
+const variablesOf = ({ target }: Assignment, { variables }: Workbench): (Variable | undefined)[] =>
+  targetsOf(target).map((part) => variables.of(rootOf(part)));
 
 function extractionOf(
   variable: Variable,
@@ -57,8 +80,7 @@ function extractionOf(
   if (!registers.some((node) => focus.isNear(node)) || !focus.isChosen(`next ${variable.name}`)) return undefined;
   if (variable.isLocal || !spellingOf(variable) || !bench.isFree(variable)) return undefined;
   const writes = variables.writesOf(variable).filter((write) => text.processOf(write)?.keyword !== 'initial');
-  const isPlain = (write: Assignment): boolean =>
-    write.operator === '<=' && text.processOf(write) === process && rootOf(write.target).kind === 'name';
+  const isPlain = (write: Assignment): boolean => write.operator === '<=' && text.processOf(write) === process;
   if (!writes.every(isPlain)) return undefined;
 
   const { guardWrites, writes: bound } = module.elaboration.bindings;
@@ -142,7 +164,7 @@ function readsSettledValues(roots: Statement[], loads: Assignment[], process: Pr
 
 function extract(group: Extraction[], process: Process, bench: Workbench): void {
   const { variables, text, statements, names } = bench;
-  const { roots } = group[0];
+  const roots = [...new Set(group.flatMap((each) => each.roots))].sort((a, b) => a.span.start - b.span.start);
   const loads = group.flatMap((each) => each.loads);
   const parts = partsAround(roots, loads, bench);
   const edits: TextEdit[] = [];
@@ -156,16 +178,18 @@ function extract(group: Extraction[], process: Process, bench: Workbench): void 
     const name = declare(counter, names.fresh(counter.name));
     edits.push(...counter.mentions.map(({ span }) => ({ ...span, text: name })));
   }
-  const holds = group.flatMap(({ variable, loads: own }) => {
+  for (const load of new Set(loads)) {
+    edits.push({ start: load.at.start, end: load.value.span.start, text: '= ' });
+    statements.removeWhole(load);
+  }
+  const holds = group.flatMap(({ variable, loads: own, roots: [first] }) => {
     const next = declare(variable, names.next(variable.name));
-    for (const load of own) {
-      edits.push(
-        { ...rootOf(load.target).span, text: next },
-        { start: load.at.start, end: load.value.span.start, text: '= ' },
-      );
-      statements.removeWhole(load);
-    }
-    statements.addLines(roots[0], 'before', [assignmentLike(own[0], variable.name, next)]);
+    edits.push(
+      ...variable.mentions.flatMap((mention) =>
+        own.some((load) => load === variables.writerOf(mention)) ? [{ ...mention.span, text: next }] : [],
+      ),
+    );
+    statements.addLines(first, 'before', [assignmentLike(own[0], variable.name, next)]);
     const needs = variables.readIn(partsAround(roots, own, bench)).map(({ name }) => name);
     bench.steps.push({ key: `next ${variable.name}`, opens: [variable.name], needs });
     return assignsWhole(roots, variable, variables) ? [] : [`${next} = ${variable.name};`];

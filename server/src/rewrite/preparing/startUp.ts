@@ -1,12 +1,11 @@
-import { isSource, type Node } from '../../circuit/circuit';
+import { coneOf, isSource, type Node } from '../../circuit/circuit';
 import { textOf } from '../../support/source';
 import type { Process } from '../../syntax/ast';
 import type { Variable } from './variables';
 import type { Preparation, Workbench } from './workbench';
 
 function sourcesOf(variables: Variable[], bench: Workbench): Node[] {
-  const cone = new Set(variables.flatMap((variable) => bench.signalsOf(variable).map(({ net }) => net)));
-  for (const node of cone) if (!isSource(node)) for (const input of node.inputs) cone.add(input);
+  const cone = coneOf(variables.flatMap((variable) => bench.signalsOf(variable).map(({ net }) => net)));
   return [...cone].filter(isSource);
 }
 

@@ -181,7 +181,10 @@ export class Workbench {
   combinational(body: string[]): string[] {
     const usual = this.text.all('timed').find(({ events, span }) => events?.length === 0 && span.origin === 'typed');
     const star = usual ? /^@\s*\(\s*\*\s*\)|^@\s*\*/.exec(textOf(usual.span))?.[0] : undefined;
-    const isModern = this.text.all('process').some(({ keyword }) => keyword.startsWith('always_'));
+    const modern = this.text.all('process').filter(({ keyword }) => keyword.startsWith('always_'));
+    // Icarus warns of a select in an `always_comb`, and may never settle on one.
+    const takesSelects = modern.some(({ keyword, span }) => keyword === 'always_comb' && textOf(span).includes('['));
+    const isModern = modern.length > 0 && (takesSelects || !body.some((line) => line.includes('[')));
     return governed(isModern ? 'always_comb' : `always ${star ?? '@*'}`, body, this.text);
   }
 

@@ -1,15 +1,8 @@
-import { isSource, type Node } from '../../circuit/circuit';
+import { type Node } from '../../circuit/circuit';
 import { spanInTop } from '../../rewrite/blindSpots';
 import type { ModuleText } from '../../rewrite/moduleText';
 import { textOf } from '../../support/source';
 import type { Item } from '../../syntax/ast';
-
-/** `ends`, and the logic before them as far back as the nodes that `stops` admits. */
-export function coneOf(ends: Node[], stops: (node: Node) => boolean = () => false): Set<Node> {
-  const cone = new Set(ends);
-  for (const node of cone) if (!isSource(node) && !stops(node)) for (const input of node.inputs) cone.add(input);
-  return cone;
-}
 
 /** The module's items that some of `nodes` stand in. */
 export function itemsHolding(nodes: Iterable<Node>, text: ModuleText): Item[] {

@@ -1,5 +1,13 @@
 import { bitsOf } from '../../circuit/bits';
-import { dataOf, guardConditionsOf, isSource, registerOf, registersOf, writePortsOf } from '../../circuit/circuit';
+import {
+  coneOf,
+  dataOf,
+  guardConditionsOf,
+  isSource,
+  registerOf,
+  registersOf,
+  writePortsOf,
+} from '../../circuit/circuit';
 import type { Circuit, Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
 import { textOf, type TextEdit } from '../../support/source';
@@ -9,7 +17,6 @@ import { portDeclarationsOf } from '../writing/portDeclarations';
 import { chained, governed, insertedAbove, literalOf, rangeOf } from '../writing/layout';
 import { Unwritable } from '../writing/unwritable';
 import { variableForm, variablesOf, type Form } from './bitAlgebra';
-import { coneOf } from './coneText';
 import type { Flattened, Flattener } from './flatten';
 import { NetworkText } from './networkText';
 import type { XorLogic } from './xorLogic';

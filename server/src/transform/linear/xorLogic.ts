@@ -1,4 +1,4 @@
-import { isSource, isWiring, type Node } from '../../circuit/circuit';
+import { coneOf, isSource, isWiring, type Node } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
 import type { ModuleText } from '../../rewrite/moduleText';
@@ -7,7 +7,6 @@ import { contains, type Span } from '../../support/source';
 import type { Assignment, Expression, Loop } from '../../syntax/ast';
 import { findAll, rootOf, withoutParentheses } from '../../syntax/walk';
 import { countGates, depthOf, isLinear, variablesOf, type Bit, type Form } from './bitAlgebra';
-import { coneOf } from './coneText';
 import { LinearView, type Variable } from './linearView';
 import { figuresOf, networkOf, type XorFigures } from './xorNetwork';
 

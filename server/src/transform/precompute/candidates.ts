@@ -1,4 +1,4 @@
-import { clockOf, isSource, isWiring, registerOf, throughWires, type Node } from '../../circuit/circuit';
+import { clockOf, coneOf, isSource, isWiring, registerOf, throughWires, type Node } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
 import type { ModuleText } from '../../rewrite/moduleText';
@@ -6,7 +6,6 @@ import { entryOf, groupBy } from '../../support/collections';
 import { textOf } from '../../support/source';
 import type { Expression } from '../../syntax/ast';
 import { findAll, withoutParentheses } from '../../syntax/walk';
-import { coneOf } from '../linear/coneText';
 
 /** A register of fewer bits than this is as quick to test as a flag. */
 const MIN_STATE_BITS = 3;

@@ -1,5 +1,5 @@
 import { bitsOf, ones } from '../../circuit/bits';
-import { isSource, type Node } from '../../circuit/circuit';
+import { coneOf, isSource, type Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
 import { constantFor } from '../../elaborate/constants';
 import type { Elaboration } from '../../elaborate/elaborate';
@@ -11,7 +11,6 @@ import type { Widths } from '../../rewrite/widths';
 import { applyEdits, textOf, type Span, type TextEdit } from '../../support/source';
 import type { Expression, Name } from '../../syntax/ast';
 import { findAll, withoutParentheses } from '../../syntax/walk';
-import { coneOf } from '../linear/coneText';
 import { parametersBehind } from '../writing/fixedParameters';
 import { literalOf } from '../writing/layout';
 import { comparisonsIn, OPPOSITE, type Candidate, type Comparison, type Relation } from './candidates';

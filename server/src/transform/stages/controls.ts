@@ -68,7 +68,7 @@ export function soleClockOf(circuit: Circuit): Clock | undefined {
 }
 
 /** All that `roots` depend on: within a cycle, or through registers and memories too. */
-export function coneOf(roots: Node[], reach: 'cycle' | 'ever'): Set<Node> {
+export function influencesOn(roots: Node[], reach: 'cycle' | 'ever'): Set<Node> {
   const cone = new Set(roots);
   for (const node of cone)
     if (reach === 'ever' || (!node.register && !node.memory)) for (const input of node.inputs) cone.add(input);
@@ -89,7 +89,7 @@ export function resetIn(circuit: Circuit, control: Omit<Reset, 'values'>): Reset
 }
 
 function resetsAmong(flags: Node[], circuit: Circuit): (Reset & { node: Node })[] {
-  const asynchronous = coneOf(
+  const asynchronous = influencesOn(
     registersOf(circuit).flatMap((node) =>
       guardConditionsOf(node).filter((_, index) => registerOf(node).guards[index].async),
     ),

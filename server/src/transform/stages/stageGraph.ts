@@ -12,7 +12,7 @@ import type { Pins } from '../../moves/pins';
 import { fewestRegisters, priceOf } from '../../retime/fewestRegisters';
 import { createGraph, HOST, type Arc, type RetimingGraph } from '../../retime/graph';
 import { fewestMoves } from '../../retime/leastPeriod';
-import { coneOf } from './controls';
+import { influencesOn } from './controls';
 
 const SINK = 1;
 /** Above this many vertices, the register bits are those of the fewest moves, and not the fewest that would do. */
@@ -71,7 +71,7 @@ export function grownGraph(model: Model, { stages, factor }: Growth): RetimingGr
   const muxPs = factor > 1 ? choicePs(model) : 0;
   const isShared = (condition: Node): boolean =>
     factor === 1 &&
-    [...coneOf([condition], 'cycle')].every(
+    [...influencesOn([condition], 'cycle')].every(
       (node) => !isSource(node) || (node.op === 'input' && shared.includes(node.name ?? '')),
     );
   const sharing = new Map<Node, boolean>();

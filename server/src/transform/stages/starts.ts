@@ -4,7 +4,7 @@ import { overridableParameters } from '../../elaborate/modules';
 import type { Expression } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
 import { Assumption } from './assuming';
-import { coneOf, type Reset } from './controls';
+import { influencesOn, type Reset } from './controls';
 import { respelled } from './editor';
 import type { Side, Start } from './pipeline';
 
@@ -31,7 +31,7 @@ function outputStarts(elaboration: Elaboration, reset: Reset | undefined): Map<s
 
   return new Map(
     circuit.outputs.map((port) => {
-      const cone = [...coneOf([port], 'cycle')];
+      const cone = [...influencesOn([port], 'cycle')];
       const register = throughWires(port.inputs[0]);
       const signal = bindings.signals.find(({ drivers }) => drivers.length === 1 && drivers[0].node === register);
       const start: Start = {};
@@ -56,9 +56,9 @@ function outputStarts(elaboration: Elaboration, reset: Reset | undefined): Map<s
 
 /** An input's stages are cleared where a register that is reset would otherwise take a stale value from them. */
 function inputStarts({ circuit }: Elaboration, reset: Reset | undefined): Map<string, Start> {
-  const feeding = coneOf([...(reset?.values.keys() ?? [])], 'ever');
+  const feeding = influencesOn([...(reset?.values.keys() ?? [])], 'ever');
   const started = registersOf(circuit).filter((node) => registerOf(node).initial !== undefined);
-  const feedingStarted = coneOf(started, 'ever');
+  const feedingStarted = influencesOn(started, 'ever');
   return new Map(
     circuit.inputs.map((port): [string, Start] => [
       port.name ?? '',

@@ -1,6 +1,6 @@
-import type { Node } from '../../circuit/circuit';
+import { coneOf, type Node } from '../../circuit/circuit';
 import type { Signal } from '../../elaborate/scope';
-import { coneOf, itemsHolding, textsOf } from '../linear/coneText';
+import { itemsHolding, textsOf } from '../linear/coneText';
 import { selectOf } from '../linear/linearView';
 import {
   chainFigures,

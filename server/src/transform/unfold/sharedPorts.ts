@@ -1,5 +1,6 @@
 import {
   clockOf,
+  coneOf,
   consumersOf,
   fullName,
   guardConditionsOf,
@@ -30,8 +31,7 @@ export interface SharedPorts {
 
 /** The inputs, registers and memories that `nodes` follow from within a cycle. */
 export function sourcesBehind(nodes: Node[]): Node[] {
-  const cone = new Set(nodes);
-  for (const node of cone) if (!isSource(node)) for (const input of node.inputs) cone.add(input);
+  const cone = coneOf(nodes);
   return [...cone].filter(isSource);
 }
 

@@ -75,7 +75,9 @@ export class AffineForms {
   /** Finds an XOR that is one column of a table, as in a CRC that takes a byte at a time. */
   private tabulated(root: number): Literal[] | undefined {
     const { graph } = this;
-    if (graph.kindOf(root) !== Kind.Mux) return undefined;
+    // A table is a tree of multiplexers.
+    const isChoice = (arm: 1 | 2): boolean => this.isGate(nodeOf(graph.inputOf(root, arm)));
+    if (graph.kindOf(root) !== Kind.Mux || !(isChoice(1) || isChoice(2))) return undefined;
     const leaves: number[] = [];
     let count = 0;
     const isTooLarge = (): boolean => leaves.length > TABLE.leaves || count > TABLE.gates;

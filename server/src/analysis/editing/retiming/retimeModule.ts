@@ -1,17 +1,17 @@
-import { fullName } from '../../circuit/circuit';
-import { vertexOf } from '../../moves/moveSpace';
-import type { EditRequest, Outcome, Refusal } from '../../protocol/edits';
-import type { Unit } from '../../syntax/ast';
-import { PS_PER_NS } from '../../timing/target';
-import { timeText } from '../figures';
-import { limitOf } from '../limits';
-import type { ModuleAnalysis } from '../moduleAnalysis';
+import { fullName } from '../../../circuit/circuit';
+import { vertexOf } from '../../../moves/moveSpace';
+import type { EditRequest, Outcome, Refusal } from '../../../protocol/edits';
+import type { Unit } from '../../../syntax/ast';
+import { PS_PER_NS } from '../../../timing/target';
+import { timeText } from '../../figures';
+import { limitOf } from '../../limits';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
 import type { Aim } from './attempts';
 import { addSurroundings, combinedDelays, exposurePs, slowestUse, weightsOf } from './delays';
-import { bitsAddedBy, emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from './draft';
-import { finish } from './finishing';
+import { bitsAddedBy, emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from '../draft';
+import { finish } from '../finishing';
 import { crossPorts } from './portMoves';
-import { retimeWithin } from './retiming';
+import { retimeWithin } from './retimeWithin';
 
 interface Goal extends Pick<Aim, 'objective' | 'goalPs'> {
   /** Modules that have taken a register from their parents, and may move it in from their ports. */

@@ -1,8 +1,8 @@
-import { fullName, type Node } from '../../circuit/circuit';
-import type { Outcome } from '../../protocol/edits';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { draftOf, followedBy, gainText, isRefusal } from './draft';
-import { finish } from './finishing';
+import { fullName, type Node } from '../../../circuit/circuit';
+import type { Outcome } from '../../../protocol/edits';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { draftOf, followedBy, gainText, isRefusal } from '../draft';
+import { finish } from '../finishing';
 import { setPin } from './pinning';
 import { draftRetiming } from './retimeModule';
 

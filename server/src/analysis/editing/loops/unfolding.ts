@@ -1,20 +1,20 @@
-import type { EditRequest, Offer, Outcome, Refusal } from '../../protocol/edits';
-import { entryOf } from '../../support/collections';
-import { severityOf } from '../../support/diagnostics';
-import { applyEdits, type TextEdit } from '../../support/source';
-import { listed, quoted } from '../../support/wording';
-import type { Unit } from '../../syntax/ast';
-import { loopToLookAhead } from '../../transform/unfold/lookAheadText';
-import { planUnfolding, tidyUnfolded, madePlain, writeUnfolded, type Unfolded } from '../../transform/unfold/unfold';
-import type { Plan } from '../../transform/unfold/unfolding';
-import { attempted, Unwritable } from '../../transform/writing/unwritable';
-import type { Design } from '../design';
-import { timeText } from '../figures';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { findFault, type Comparison } from './checking';
-import { draftOf, isRefusal, proposalOf, refusal, type Draft } from './draft';
-import { fixedNotes, followsRule, hasValues, unproved, unreadable, xorChangeText } from './proving';
-import { mayHoldXors } from './slowLogic';
+import type { EditRequest, Offer, Outcome, Refusal } from '../../../protocol/edits';
+import { entryOf } from '../../../support/collections';
+import { severityOf } from '../../../support/diagnostics';
+import { applyEdits, type TextEdit } from '../../../support/source';
+import { listed, quoted } from '../../../support/wording';
+import type { Unit } from '../../../syntax/ast';
+import { loopToLookAhead } from '../../../transform/unfold/lookAheadText';
+import { planUnfolding, tidyUnfolded, madePlain, writeUnfolded, type Unfolded } from '../../../transform/unfold/unfold';
+import type { Plan } from '../../../transform/unfold/unfolding';
+import { attempted, Unwritable } from '../../../transform/writing/unwritable';
+import type { Design } from '../../design';
+import { timeText } from '../../figures';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { findFault, type Comparison } from '../checking';
+import { draftOf, isRefusal, proposalOf, refusal, type Draft } from '../draft';
+import { fixedNotes, followsRule, hasValues, unproved, unreadable, xorChangeText } from '../proving';
+import { mayHoldXors } from '../stages/slowLogic';
 
 export const MAX_FACTOR = 256;
 /** Circuit nodes of the original, times the factor. */

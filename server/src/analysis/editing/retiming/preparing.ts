@@ -1,22 +1,22 @@
-import { consumersOf, isSource, type Node } from '../../circuit/circuit';
-import { spanInTop } from '../../rewrite/blindSpots';
-import { drawFromDelayInstances } from '../../rewrite/ports/delayInstances';
-import { peelDelayLines } from '../../rewrite/preparing/delayLines';
-import { splitRows } from '../../rewrite/preparing/elements';
-import { exposeEnables } from '../../rewrite/preparing/enables';
-import { splitGenerateChains } from '../../rewrite/preparing/generateChains';
-import { hoistTemporaries } from '../../rewrite/preparing/hoisting';
-import { inlineCalls } from '../../rewrite/preparing/inlining';
-import { extractNextStates, type Dissolved } from '../../rewrite/preparing/nextState';
-import { freeOutputs } from '../../rewrite/preparing/outputs';
-import { regroupChains, type Grouping } from '../../rewrite/preparing/regrouping';
-import { Workbench, type Focus, type Preparation, type Step } from '../../rewrite/preparing/workbench';
-import { entryOf, lazy } from '../../support/collections';
-import { applyEdits, contains } from '../../support/source';
-import type { ModuleAnalysis } from '../moduleAnalysis';
+import { consumersOf, isSource, type Node } from '../../../circuit/circuit';
+import { spanInTop } from '../../../rewrite/blindSpots';
+import { drawFromDelayInstances } from '../../../rewrite/ports/delayInstances';
+import { peelDelayLines } from '../../../rewrite/preparing/delayLines';
+import { splitRows } from '../../../rewrite/preparing/elements';
+import { exposeEnables } from '../../../rewrite/preparing/enables';
+import { splitGenerateChains } from '../../../rewrite/preparing/generateChains';
+import { hoistTemporaries } from '../../../rewrite/preparing/hoisting';
+import { inlineCalls } from '../../../rewrite/preparing/inlining';
+import { extractNextStates, type Dissolved } from '../../../rewrite/preparing/nextState';
+import { freeOutputs } from '../../../rewrite/preparing/outputs';
+import { regroupChains, type Grouping } from '../../../rewrite/preparing/regrouping';
+import { Workbench, type Focus, type Preparation, type Step } from '../../../rewrite/preparing/workbench';
+import { entryOf, lazy } from '../../../support/collections';
+import { applyEdits, contains } from '../../../support/source';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { throughPs } from './delays';
-import { draftOf, emptyDraft, type Draft } from './draft';
-import { draftOfEdits } from './tidying';
+import { draftOf, emptyDraft, type Draft } from '../draft';
+import { draftOfEdits } from '../tidying';
 
 /** How far a module's text may be reshaped before its registers move. */
 export interface Recipe {

@@ -1,19 +1,19 @@
-import type { Node } from '../../circuit/circuit';
-import type { Offer, Outcome, Refusal } from '../../protocol/edits';
-import { sumOf } from '../../support/collections';
-import { Flattener, type Flattened } from '../../transform/linear/flatten';
-import { hasInputShare, pipelineInputShare, type Pipelined } from '../../transform/linear/inputShare';
-import { findXorLogic, gainsByFlattening, type XorLogic } from '../../transform/linear/xorLogic';
-import type { XorFigures } from '../../transform/linear/xorNetwork';
-import { attempted, Unwritable } from '../../transform/writing/unwritable';
-import type { Rule } from '../../verify/verdict';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { findFault, slowedClock } from './checking';
-import { followedBy, gainText, isRefusal, needless, proposalOf, refusal, type Draft } from './draft';
-import { finish } from './finishing';
-import { fixedNotes, followsRule, unproved, unreadable, xorChangeText } from './proving';
-import { isXor, mayHoldXors, slowNodesOf } from './slowLogic';
-import { draftOfEdits, withoutDeadCode } from './tidying';
+import type { Node } from '../../../circuit/circuit';
+import type { Offer, Outcome, Refusal } from '../../../protocol/edits';
+import { sumOf } from '../../../support/collections';
+import { Flattener, type Flattened } from '../../../transform/linear/flatten';
+import { hasInputShare, pipelineInputShare, type Pipelined } from '../../../transform/linear/inputShare';
+import { findXorLogic, gainsByFlattening, type XorLogic } from '../../../transform/linear/xorLogic';
+import type { XorFigures } from '../../../transform/linear/xorNetwork';
+import { attempted, Unwritable } from '../../../transform/writing/unwritable';
+import type { Rule } from '../../../verify/verdict';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { findFault, slowedClock } from '../checking';
+import { followedBy, gainText, isRefusal, needless, proposalOf, refusal, type Draft } from '../draft';
+import { finish } from '../finishing';
+import { fixedNotes, followsRule, unproved, unreadable, xorChangeText } from '../proving';
+import { isXor, mayHoldXors, slowNodesOf } from '../stages/slowLogic';
+import { draftOfEdits, withoutDeadCode } from '../tidying';
 
 /** The algebra looks at every bit of a circuit, which is too slow to do unasked for a larger one. */
 const MAX_NODES_FORECAST = 4000;

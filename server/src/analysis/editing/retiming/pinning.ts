@@ -1,10 +1,10 @@
-import { fullName, type Node } from '../../circuit/circuit';
-import type { Outcome } from '../../protocol/edits';
-import { markRegister } from '../../rewrite/marking';
-import { applyEdits } from '../../support/source';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { findFault } from './checking';
-import { draftOf, proposalOf, refusal } from './draft';
+import { fullName, type Node } from '../../../circuit/circuit';
+import type { Outcome } from '../../../protocol/edits';
+import { markRegister } from '../../../rewrite/marking';
+import { applyEdits } from '../../../support/source';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { findFault } from '../checking';
+import { draftOf, proposalOf, refusal } from '../draft';
 
 /** Marks a register `retime = "off"` or `"on"`. */
 export function setPin(module: ModuleAnalysis, register: Node, kind: 'pin' | 'release'): Outcome {

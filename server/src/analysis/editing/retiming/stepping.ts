@@ -1,19 +1,19 @@
-import { fullName, isSource, type Node } from '../../circuit/circuit';
-import { vertexOf, type MoveSpace } from '../../moves/moveSpace';
-import type { Direction, Outcome, Refusal } from '../../protocol/edits';
-import { pushed } from '../../retime/pushing';
-import type { RetimingGraph } from '../../retime/graph';
-import { Obstacle } from '../../rewrite/stages';
-import { writeRetiming } from '../../rewrite/writeRetiming';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { describeNode } from '../paths';
+import { fullName, isSource, type Node } from '../../../circuit/circuit';
+import { vertexOf, type MoveSpace } from '../../../moves/moveSpace';
+import type { Direction, Outcome, Refusal } from '../../../protocol/edits';
+import { pushed } from '../../../retime/pushing';
+import type { RetimingGraph } from '../../../retime/graph';
+import { Obstacle } from '../../../rewrite/stages';
+import { writeRetiming } from '../../../rewrite/writeRetiming';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { describeNode } from '../../paths';
 import { draftOfPlan } from './attempts';
 import { likestTo } from './describing';
-import { gainText, isRefusal, needless, refusal } from './draft';
-import { finish } from './finishing';
+import { gainText, isRefusal, needless, refusal } from '../draft';
+import { finish } from '../finishing';
 import { passesOf, Preparer, type Prepared } from './preparing';
-import { unproved, unreadable } from './proving';
-import { checked, type Attempted } from './retiming';
+import { unproved, unreadable } from '../proving';
+import { checked, type Attempted } from './retimeWithin';
 
 /** Each costs one more reading of the module, to see whether it is needed. */
 const MAX_RESHAPING_STEPS = 24;

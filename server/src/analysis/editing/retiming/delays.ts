@@ -1,9 +1,9 @@
-import { isSource, type Instance, type Node } from '../../circuit/circuit';
-import type { Delays } from '../../moves/moveSpace';
-import type { Unit } from '../../syntax/ast';
-import { overheadPs } from '../../timing/target';
-import type { ClockTiming } from '../../timing/timer';
-import type { ModuleAnalysis } from '../moduleAnalysis';
+import { coneOf, isSource, type Instance, type Node } from '../../../circuit/circuit';
+import type { Delays } from '../../../moves/moveSpace';
+import type { Unit } from '../../../syntax/ast';
+import { overheadPs } from '../../../timing/target';
+import type { ClockTiming } from '../../../timing/timer';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
 
 export const throughPs = ({ arrivalPs, remainingPs }: ClockTiming, { id }: Node): number =>
   arrivalPs[id] + remainingPs[id];
@@ -84,8 +84,7 @@ export function addSurroundings(delays: Delays, module: ModuleAnalysis, top: Mod
 
 /** Delays under which the paths into `end` are all that miss `goalPs`: every other slow path is shrunk to fit. */
 export function focusedDelays(module: ModuleAnalysis, ends: Node[], goalPs: number): Delays {
-  const cone = new Set(ends);
-  for (const node of cone) if (!isSource(node)) for (const input of node.inputs) cone.add(input);
+  const cone = coneOf(ends);
   const overhead = overheadPs(module.design.target);
   // The margin covers rounding, and the price of starting or ending a path at a node.
   const fitPs = 0.97 * (goalPs - overhead);

@@ -1,13 +1,13 @@
-import { fullName, type Node } from '../../circuit/circuit';
-import type { Outcome } from '../../protocol/edits';
-import { listed, quoted } from '../../support/wording';
-import { controlsOf } from '../../transform/stages/controls';
-import { writeWithoutReset } from '../../transform/stages/dropReset';
-import { Refused } from '../../transform/stages/refused';
-import { withoutReset } from '../../transform/stages/copying';
-import { compareCircuits } from '../../verify/equivalence';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { draftOf, gainText } from './draft';
+import { fullName, type Node } from '../../../circuit/circuit';
+import type { Outcome } from '../../../protocol/edits';
+import { listed, quoted } from '../../../support/wording';
+import { controlsOf } from '../../../transform/stages/controls';
+import { writeWithoutReset } from '../../../transform/stages/dropReset';
+import { Refused } from '../../../transform/stages/refused';
+import { withoutReset } from '../../../transform/stages/copying';
+import { compareCircuits } from '../../../verify/equivalence';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { draftOf, gainText } from '../draft';
 import { changesOf, finishChanging, orRefusal, proved, requireReadable, spread } from './spreading';
 
 /** `lane[2].sum[3:0]` is part of the variable `sum`. */

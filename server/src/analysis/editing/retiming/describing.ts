@@ -1,14 +1,14 @@
-import { fullName, isWiring, type Node } from '../../circuit/circuit';
-import { vertexOf } from '../../moves/moveSpace';
-import type { Move, NewRegister } from '../../protocol/edits';
-import { simpleName } from '../../rewrite/blindSpots';
-import type { Plan } from '../../rewrite/planner';
-import { groupBy, largest, Partition, sumOf } from '../../support/collections';
-import { textOf } from '../../support/source';
-import { abridged, counted, listed, quoted } from '../../support/wording';
-import { placeOf } from '../figures';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { describeNode } from '../paths';
+import { fullName, isWiring, type Node } from '../../../circuit/circuit';
+import { vertexOf } from '../../../moves/moveSpace';
+import type { Move, NewRegister } from '../../../protocol/edits';
+import { simpleName } from '../../../rewrite/blindSpots';
+import type { Plan } from '../../../rewrite/planner';
+import { groupBy, largest, Partition, sumOf } from '../../../support/collections';
+import { textOf } from '../../../support/source';
+import { abridged, counted, listed, quoted } from '../../../support/wording';
+import { placeOf } from '../../figures';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { describeNode } from '../../paths';
 
 function lateness(cycles: number, hasEnable: boolean): string {
   if (cycles === 0) return 'in the same cycle';

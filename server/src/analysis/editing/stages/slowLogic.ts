@@ -1,6 +1,6 @@
-import { isSource, type Node } from '../../circuit/circuit';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { throughPs } from './delays';
+import { isSource, type Node } from '../../../circuit/circuit';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { throughPs } from '../retiming/delays';
 
 /** The longest path through a node, on any clock. */
 export const lengthAt = (module: ModuleAnalysis, node: Node): number =>

@@ -1,12 +1,12 @@
-import type { Refusal } from '../../protocol/edits';
-import { feedDelayInstances } from '../../rewrite/ports/delayInstances';
-import { lineOf } from '../../support/source';
-import type { ModuleAnalysis } from '../moduleAnalysis';
+import type { Refusal } from '../../../protocol/edits';
+import { feedDelayInstances } from '../../../rewrite/ports/delayInstances';
+import { lineOf } from '../../../support/source';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
 import type { Aim, Attempt } from './attempts';
-import { findFault, slowedClock } from './checking';
-import { followedBy, needless, refusal, type Draft } from './draft';
+import { findFault, slowedClock } from '../checking';
+import { followedBy, needless, refusal, type Draft } from '../draft';
 import { draftOfPass } from './preparing';
-import { unproved, unreadable } from './proving';
+import { unproved, unreadable } from '../proving';
 import { Reshaping } from './reshaping';
 
 export type Attempted = Pick<Attempt, 'prepared' | 'draft'>;

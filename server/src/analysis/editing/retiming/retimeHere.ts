@@ -1,15 +1,15 @@
-import { fullName, isSource, type Node } from '../../circuit/circuit';
-import type { Outcome } from '../../protocol/edits';
-import { largest } from '../../support/collections';
-import { UNTIMED, type ClockTiming } from '../../timing/timer';
-import { bitsChangeText, changeText } from '../figures';
-import type { ModuleAnalysis } from '../moduleAnalysis';
-import { pathThrough } from '../paths';
+import { fullName, isSource, type Node } from '../../../circuit/circuit';
+import type { Outcome } from '../../../protocol/edits';
+import { largest } from '../../../support/collections';
+import { UNTIMED, type ClockTiming } from '../../../timing/timer';
+import { bitsChangeText, changeText } from '../../figures';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
+import { pathThrough } from '../../paths';
 import { focusedDelays, throughPs } from './delays';
-import { bitsAddedBy, isRefusal, needless, type Draft } from './draft';
-import { finish } from './finishing';
+import { bitsAddedBy, isRefusal, needless, type Draft } from '../draft';
+import { finish } from '../finishing';
 import { draftRetiming, explainNoGain, retimeUnit } from './retimeModule';
-import { retimeWithin } from './retiming';
+import { retimeWithin } from './retimeWithin';
 
 /** With no clock to meet, a path is worth this much shorter. */
 const WORTHWHILE = 0.8;

@@ -1,11 +1,11 @@
-import { simpleName } from '../../rewrite/blindSpots';
-import { wordsIn } from '../../rewrite/moduleText';
-import { addFlags } from '../../rewrite/preparing/flags';
-import type { Preparation, Step } from '../../rewrite/preparing/workbench';
-import { Unjustified } from '../../rewrite/startValues';
-import { entryOf, sumOf } from '../../support/collections';
-import { contains, textOf } from '../../support/source';
-import type { ModuleAnalysis } from '../moduleAnalysis';
+import { simpleName } from '../../../rewrite/blindSpots';
+import { wordsIn } from '../../../rewrite/moduleText';
+import { addFlags } from '../../../rewrite/preparing/flags';
+import type { Preparation, Step } from '../../../rewrite/preparing/workbench';
+import { Unjustified } from '../../../rewrite/startValues';
+import { entryOf, sumOf } from '../../../support/collections';
+import { contains, textOf } from '../../../support/source';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { Attempts, type Aim, type Attempt } from './attempts';
 import { passesOf, Preparer, type Prepared, type Recipe } from './preparing';
 

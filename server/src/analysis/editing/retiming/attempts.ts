@@ -1,12 +1,12 @@
-import { registerBits } from '../../circuit/circuit';
-import type { Delays } from '../../moves/moveSpace';
-import type { Boundary } from '../../project/options';
-import { Planner, type Plan } from '../../rewrite/planner';
-import { applyEdits } from '../../support/source';
-import { overheadPs } from '../../timing/target';
-import type { ModuleAnalysis } from '../moduleAnalysis';
+import { registerBits } from '../../../circuit/circuit';
+import type { Delays } from '../../../moves/moveSpace';
+import type { Boundary } from '../../../project/options';
+import { Planner, type Plan } from '../../../rewrite/planner';
+import { applyEdits } from '../../../support/source';
+import { overheadPs } from '../../../timing/target';
+import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { movesOf, newRegistersOf, shiftNotesOn } from './describing';
-import { draftOf, type Draft } from './draft';
+import { draftOf, type Draft } from '../draft';
 import type { Prepared } from './preparing';
 
 /** The solver's delays are word-level, so a few periods near the one wanted are tried, and the timer picks. */

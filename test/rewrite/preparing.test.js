@@ -431,5 +431,5 @@ test('a process that reads only initialised registers gets an event at time zero
       always @* y = a_q + 1;
     endmodule`;
   expect(prepared(wakeSleepers([]), text)).toContain('+  initial a_q = 3;');
-  expect(prepared(wakeSleepers(['y']), text)).toBeUndefined();
+  expect(prepared(wakeSleepers(['y from a_q']), text)).toBeUndefined();
 });

@@ -3,6 +3,7 @@ import { typeOf } from '../elaborate/sizing';
 import { append, entryOf, groupBy } from '../support/collections';
 import { contains, textOf, type Span } from '../support/source';
 import type { Assignment, Expression, Item } from '../syntax/ast';
+import { withoutParentheses } from '../syntax/walk';
 import type { DeclarationEdits, NewItem } from './declarationEdits';
 import { spellDeclarations } from './declarationText';
 import type { EditableModule } from './editableModule';
@@ -190,6 +191,8 @@ export class NewRegisters {
     const binding = bindings.expressions.get(root.node);
     const { syntax, scope } =
       root.kind === 'load' ? { syntax: root.register.value, scope: root.register.signal.scope } : (binding ?? {});
+    // Yosys 0.23 fails on `$signed(a)` at a port.
+    if (syntax && withoutParentheses(syntax).kind === 'systemCall') return false;
     const own = syntax && scope && module.widths.of(typeOf(syntax, { ...context, scope }).formula);
     return own !== undefined && asNumber(module.widths.expanded(minus(own, root.type.width))) === 0;
   }

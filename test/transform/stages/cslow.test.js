@@ -33,6 +33,7 @@ endmodule
   test('gives each stream its own part of a memory', () => {
     const { text, behaviour } = transformed(CASES['block_ram.v'], by(3));
     expect(text).toContain("stream <= stream == 2'd2 ? 2'd0 : stream + 2'd1;");
+    expect(text).toContain('mem[{stream, waddr}] <= wdata;');
     expect(behaviour).toContain("copy of 'mem'");
   });
 

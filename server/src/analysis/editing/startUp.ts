@@ -41,7 +41,7 @@ export function withStartUpSettled(proved: Draft): Draft {
       : undefined;
     if (!module || !hasInitialValues(module) || textOf(module.unit.span) === textOf(old.unit.span)) continue;
     const isForChip = asic && !hasInitialValues(old);
-    const pass = isForChip ? dropInitialValues : wakeSleepers(sleepersIn(benchFor(old)).map(({ sets }) => sets));
+    const pass = isForChip ? dropInitialValues : wakeSleepers(sleepersIn(benchFor(old)).map(({ key }) => key));
     const written = draftOfPass(draft.after, module, pass);
     const step = written && isForChip ? { ...withoutDeadCode(written, module), notes: [resetNote(draft)] } : written;
     if (step && !findFault(step, isForChip ? differsOnlyAtPowerUp : undefined)) draft = followedBy(draft, step);

@@ -29,7 +29,7 @@ function dropInitialiser({ declarator }: Variable, bench: Workbench): void {
  * In SystemVerilog a declaration's value is there before any process starts, so it is no event. An `always @*` that
  * reads only such registers stays x until one of them changes. These are such processes, with the registers to blame.
  */
-export function sleepersIn(bench: Workbench): { process: Process; sets: string; registers: Variable[] }[] {
+export function sleepersIn(bench: Workbench): { process: Process; key: string; registers: Variable[] }[] {
   const { variables, text } = bench;
   const processes = bench.processes().filter(({ body }) => body.kind === 'timed' && body.events?.length === 0);
   const initialised = processes.length > 0 ? initialisedRegisters(bench) : [];
@@ -46,7 +46,11 @@ export function sleepersIn(bench: Workbench): { process: Process; sets: string; 
       direct.length > 0
         ? direct
         : initialised.filter((variable) => bench.registersOf(variable).some((node) => sources.includes(node)));
-    return registers.length === 0 ? [] : [{ process, registers, sets: sets.map(({ name }) => name).join() }];
+    const key = `${sets.map(({ name }) => name).join()} from ${sources
+      .map(({ name }) => name)
+      .sort()
+      .join()}`;
+    return registers.length === 0 ? [] : [{ process, registers, key }];
   });
 }
 
@@ -56,9 +60,9 @@ export const wakeSleepers =
   (bench) => {
     const woken = new Set<Variable>();
     const isModern = bench.text.all('process').some(({ keyword }) => keyword === 'always_ff');
-    for (const { process, sets, registers } of sleepersIn(bench)) {
-      if (known.includes(sets)) continue;
-      bench.steps.push({ key: `wake ${sets}`, opens: [] });
+    for (const { process, key, registers } of sleepersIn(bench)) {
+      if (known.includes(key)) continue;
+      bench.steps.push({ key: `wake ${key}`, opens: [] });
       // Nothing else may write what an `always_ff` does, and an `always_comb` starts by itself.
       if (isModern && process.body.kind === 'timed')
         bench.replace({ start: process.span.start, end: process.body.body.span.start }, 'always_comb ');

@@ -1,7 +1,8 @@
-// Each stream gets its own part of a memory: `mem[a]` becomes `mem[stream][a]`. Few tools load a file into one row of
-// an array, so a memory that `$readmemh` fills stays flat, as `mem[{stream, a}]`.
-import { textOf } from '../../support/source';
-import type { Dimension, Name, SystemCall } from '../../syntax/ast';
+// Each stream gets its own part of a memory: `mem[a]` becomes `mem[{stream, a}]`, which synthesis still takes for a
+// RAM. Where an address may not span the memory exactly, it becomes `mem[stream][a]`; but few tools load a file into one
+// row of an array, so a memory that `$readmemh` fills is always flat.
+import { contains, textOf } from '../../support/source';
+import type { Dimension, Expression, Name, SystemCall } from '../../syntax/ast';
 import { rootOf, withoutParentheses } from '../../syntax/walk';
 import type { Write } from './clockedBlocks';
 import { nameOf, respelled, type Editor, type Replacement } from './editor';
@@ -21,6 +22,17 @@ function sizeOf({ left, right }: Dimension): string | undefined {
   return factor(isLessOne ? textOf(withoutParentheses(high.left).span) : `${factor(textOf(high.span))} + 1`);
 }
 
+const bare = (text: string): string => text.replace(/[\s()]/g, '');
+
+/** Whether `address` has just the bits that `size` words need, at any parameters. */
+function spans(address: Expression, size: string, variables: Variables): boolean {
+  const { declaration, declarator } = variables.of(address) ?? {};
+  const ranges = address.kind === 'name' && declarator?.unpacked.length === 0 ? declaration?.type.packed : undefined;
+  const bits = /^\d+$/.test(size) ? Math.log2(Number(size)) : /^(?:1<<|2\*\*)(\w+)$/.exec(bare(size))?.[1];
+  const wanted = typeof bits === 'number' ? `[${bits - 1}:0]` : `[${bits}-1:0]`;
+  return ranges?.length === 1 && !declaration?.type.signed && bare(textOf(ranges[0].span)) === wanted;
+}
+
 export class StreamMemory {
   /** Set where it stays flat. */
   private readonly size: string | undefined;
@@ -33,10 +45,18 @@ export class StreamMemory {
     private readonly streams: number,
   ) {
     const { unpacked } = memory.declarator;
+    const size = unpacked.length === 1 ? sizeOf(unpacked[0]) : undefined;
+    const isSpanned = (use: Name): boolean => {
+      const word = variables.text.parentOf(use);
+      // The form has to be the same in every `ifdef` branch, so what only some of them hold has no say.
+      if (variables.text.processOf(use)?.keyword === 'initial' || this.isConditional(use)) return true;
+      return size !== undefined && word?.kind === 'index' && spans(word.index, size, variables);
+    };
+    if (variables.usesOf(memory).every(isSpanned)) this.size = size;
     for (const use of variables.usesOf(memory)) {
       const parent = variables.text.parentOf(use);
       if (parent?.kind === 'index' && parent.base === use) continue;
-      this.size = unpacked.length === 1 ? sizeOf(unpacked[0]) : undefined;
+      this.size = size;
       if (
         parent?.kind !== 'systemCall' ||
         !/^\$readmem[hb]$/.test(parent.name) ||
@@ -57,7 +77,10 @@ export class StreamMemory {
     if (!this.size) return [{ span: use.span, text: `${nameOf(this.memory)}[${stream}]` }];
     if (parent?.kind !== 'index' || stream === 0) return [];
     const { span } = parent.index;
-    const [open, close] = typeof stream === 'string' ? [`{${stream}, `, '}'] : [`${this.times(stream)} + (`, ')'];
+    const isJoined =
+      typeof stream === 'string' && (!this.isConditional(use) || spans(parent.index, this.size, this.variables));
+    const offset = typeof stream === 'string' ? `${stream}*${this.size}` : this.times(stream);
+    const [open, close] = isJoined ? [`{${stream}, `, '}'] : [`${offset} + (`, ')'];
     return [
       { span: { ...span, end: span.start }, text: open },
       { span: { ...span, start: span.end }, text: close },
@@ -103,6 +126,10 @@ export class StreamMemory {
       editor.insert(statement.span.start, takesElse ? `begin ${test}` : test, -1);
       if (takesElse) editor.insert(statement.span.end, ' end', -Infinity);
     }
+  }
+
+  private isConditional({ span }: Name): boolean {
+    return this.variables.text.conditionalRegions().some((region) => contains(region, span));
   }
 
   private times(count: number): string {

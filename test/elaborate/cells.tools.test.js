@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { directionInCell } from '../../server/src/elaborate/cells/cells';
 import { ICE40_LOGIC } from '../../server/src/elaborate/cells/ice40';
 import { XILINX_LOGIC } from '../../server/src/elaborate/cells/xilinx';
@@ -11,6 +12,14 @@ import { randomFrom } from '../support/random';
 
 const yosys = fs.realpathSync(execFileSync('which', ['yosys'], { encoding: 'utf8' }).trim());
 const library = (name) => path.join(yosys, '..', '..', 'share', 'yosys', name);
+
+/** A copy of a file without its `specify` blocks, some of which Icarus cannot read. */
+function withoutTiming(file) {
+  const copy = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'cells-')), path.basename(file));
+  onTestFinished(() => fs.rmSync(path.dirname(copy), { recursive: true }));
+  fs.writeFileSync(copy, fs.readFileSync(file, 'utf8').replace(/^\s*specify\b[^]*?\bendspecify\b/gm, ''));
+  return copy;
+}
 
 /** The ports of each model that Yosys has, in order, by the model's name. */
 function modelsIn(...names) {
@@ -61,7 +70,7 @@ describe.each([
       {
         cycles: 300,
         random,
-        libraries: [library(`${family}/cells_sim.v`)],
+        libraries: [withoutTiming(library(`${family}/cells_sim.v`))],
         defines: { NO_ICE40_DEFAULT_ASSIGNMENTS: 1 },
       },
     );

@@ -17,6 +17,8 @@ await page.setViewportSize(size);
 
 export const run = (command, ...args) => vscode.commands.executeCommand(command, ...args);
 
+const BULB_PATIENCE_MS = 8000;
+
 export const example = (name) => fs.readFileSync(path.join(ROOT, 'examples', name), 'utf8');
 
 /** The first truthy value of `look`. */
@@ -75,9 +77,18 @@ export async function hoverAt(document, snippet) {
 
 /** Opens the light bulb's menu, and gives its first row with `text`. */
 export async function action(document, snippet, text) {
-  await goTo(document, snippet);
-  // VS Code drops a menu that is still being worked out when it asks for the light bulb.
-  await page.locator('.monaco-editor [class*="lightbulb" i]:visible').first().waitFor();
+  // VS Code drops a menu that is still being worked out when it asks for the light bulb. It asks once for each move of
+  // the cursor, and in a window that is still starting that request can be lost.
+  const bulb = page.locator('.monaco-editor [class*="lightbulb" i]:visible').first();
+  await until(async () => {
+    await goTo(document, '');
+    await bulb.waitFor({ state: 'hidden' });
+    await goTo(document, snippet);
+    return bulb.waitFor({ timeout: BULB_PATIENCE_MS }).then(
+      () => true,
+      () => false,
+    );
+  });
   await run('editor.action.quickFix');
   const row = page.locator('.action-widget .monaco-list-row', { hasText: text }).first();
   await row.waitFor();

@@ -15,8 +15,13 @@ export interface Reach {
 }
 
 /** Of a module's graph, or one grown from it that starts with `bits` in its registers. */
-export function reachOf(module: ModuleAnalysis, graph: RetimingGraph, bits = registerBits(module.circuit)): Reach {
-  const { period } = leastPeriod(graph);
+export function reachOf(
+  module: ModuleAnalysis,
+  graph: RetimingGraph,
+  bits = registerBits(module.circuit),
+  floorPs = 0,
+): Reach {
+  const { period } = leastPeriod(graph, floorPs);
   return {
     periodPs: period + overheadPs(module.design.target),
     registerBits: lazy(() => bits + bitsAddedToMeet(graph, period, module.circuit)),
@@ -39,5 +44,8 @@ export function reachWith(module: ModuleAnalysis, growth: Growth, controls: Cont
   const { circuit } = module;
   const outputBits = sumOf(circuit.outputs, ({ width, value }) => (value === undefined ? width : 0));
   const bits = growth.factor * registerBits(circuit) + growth.stages * outputBits;
-  return reachOf(module, graphWith(module, growth, controls), bits);
+  // Proving a period out of reach is the slow part, and the slowest loop does that for most of them.
+  const [loop] = module.loops();
+  const floorPs = loop ? loop.delayPs / (loop.registers * growth.factor) : 0;
+  return reachOf(module, graphWith(module, growth, controls), bits, floorPs);
 }

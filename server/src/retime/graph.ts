@@ -64,11 +64,22 @@ export function createGraph(
 
 /** With every arc turned round. Its legal lags are the original's, negated. */
 export function reversed(graph: RetimingGraph): RetimingGraph {
-  const turn = (arcs: Arcs): Arcs =>
-    arcsFrom(
-      graph.size,
-      listOf(arcs).map(([from, to, weight]) => [to, from, weight]),
-    );
+  const turn = ({ first, to, weight }: Arcs): Arcs => {
+    const turned = {
+      first: new Int32Array(first.length),
+      to: new Int32Array(to.length),
+      weight: new Int32Array(to.length),
+    };
+    for (const vertex of to) turned.first[vertex + 1]++;
+    for (let vertex = 0; vertex < graph.size; vertex++) turned.first[vertex + 1] += turned.first[vertex];
+    const next = turned.first.slice();
+    for (let from = 0; from < graph.size; from++)
+      for (let arc = first[from]; arc < first[from + 1]; arc++) {
+        turned.to[next[to[arc]]] = from;
+        turned.weight[next[to[arc]]++] = weight[arc];
+      }
+    return turned;
+  };
   const { startDelay: endDelay, endDelay: startDelay } = graph;
   return { ...graph, startDelay, endDelay, edges: turn(graph.edges), constraints: turn(graph.constraints) };
 }

@@ -1,5 +1,7 @@
 import {
   clockOf,
+  coneOf,
+  dataOf,
   fullName,
   guardConditionsOf,
   registerOf,
@@ -9,7 +11,7 @@ import {
   type Circuit,
   type Node,
 } from '../../circuit/circuit';
-import { largest, sumOf } from '../../support/collections';
+import { entryOf, largest, sumOf } from '../../support/collections';
 import { listed, quoted } from '../../support/wording';
 import { Assumption } from './assuming';
 import { onLine, Refused } from './refused';
@@ -107,7 +109,17 @@ function resetsAmong(flags: Node[], circuit: Circuit): (Reset & { node: Node })[
     });
 }
 
-export function controlsOf(circuit: Circuit): Controls {
+/** Whether a register has any way to keep its value: a guard, or choices that lead back to it. */
+function canHold(register: Node): boolean {
+  const isChoice = ({ op }: Node): boolean => op === 'wire' || op === 'mux';
+  return registerOf(register).guards.length > 0 || coneOf([dataOf(register)], (node) => !isChoice(node)).has(register);
+}
+
+const knownControls = new WeakMap<Circuit, Controls>();
+
+export const controlsOf = (circuit: Circuit): Controls => entryOf(knownControls, circuit, () => findControls(circuit));
+
+function findControls(circuit: Circuit): Controls {
   const clock = soleClockOf(circuit);
   if (!clock) return {};
   const flags = circuit.inputs.filter(({ width, name }) => width === 1 && name !== clock.port);
@@ -117,7 +129,7 @@ export function controlsOf(circuit: Circuit): Controls {
   const writes = circuit.nodes.flatMap(writePortsOf);
   const enable = flags
     .filter((node) => !resets.some((reset) => reset.node === node) && !STROBE_NAME.test(node.name ?? ''))
-    .slice(0, MAX_FLAGS_TRIED)
+    .slice(0, registers.every(canHold) ? MAX_FLAGS_TRIED : 0)
     .flatMap((node) => [true, false].map((activeHigh) => ({ node, activeHigh })))
     .find(({ node, activeHigh }) => {
       const stalled = new Assumption(circuit, new Map([...atRest, [node, BigInt(!activeHigh)]]));

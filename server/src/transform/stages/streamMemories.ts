@@ -1,4 +1,4 @@
-// Each stream gets its own part of a memory: `mem[a]` becomes `mem[{stream, a}]`, which synthesis still takes for a
+// Each stream gets its own part of a memory: `mem[a]` becomes `mem[{stream, a}]`, which synthesis can still take for a
 // RAM. Where an address may not span the memory exactly, it becomes `mem[stream][a]`; but few tools load a file into one
 // row of an array, so a memory that `$readmemh` fills is always flat.
 import { contains, textOf } from '../../support/source';

@@ -176,7 +176,9 @@ export class NewRegisters {
     const isAsWide = type.bits === model.type.bits && asNumber(type.width) === asNumber(model.type.width);
     const has = (slot: Expression | undefined, occasion: 'initial' | number, value: bigint): boolean =>
       slot !== undefined || (values.valueOf(stage, occasion) === value && (value === 0n || isAsWide));
+    const startsAsX = form.drivesNet && registerOf(model.node).initial === undefined;
     return (
+      !(startsAsX && values.initial(stage) !== undefined) &&
       (!form.drivesNet || ((form.width !== undefined || isAsWide) && has(model.initial, 'initial', initial))) &&
       guards.every(({ value }, index) => value === undefined || has(model.resets[index], index, value))
     );

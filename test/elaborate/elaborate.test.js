@@ -128,12 +128,18 @@ describe('what cannot be built is named once, and is unknown', () => {
   });
 });
 
+test('a loop whose counter stands still is refused at once, unless its body counts', () => {
+  const loopOf = (body) => moduleOf(`integer i; always_comb begin y = 0; for (i = 0; i < 40; i = i * 1) ${body} end`);
+  expect(faultsOf(loopOf('y ^= a;'))).toEqual([expect.stringContaining('This loop runs more than')]);
+  expect(faultsOf(loopOf('begin y ^= a; i++; end'))).toEqual([]);
+});
+
 test('a latch is noted unless it is meant', () => {
   expect(faultsOf(moduleOf('always @* if (en) y = a;'))).toEqual([expect.stringContaining("latch: 'y'")]);
   expect(opsOf(circuitOf('always_latch if (en) y = a;'), 'latch')).toHaveLength(1);
   expect(opsOf(circuitOf('always_comb case (en) 0: y = a; 1: y = b; endcase'), 'latch')).toEqual([]);
   expect(opsOf(circuitOf('always_comb case (en ^ rst) 0: y = a; 1: y = b; endcase'), 'latch')).toEqual([]);
-  expect(opsOf(circuitOf('always_comb case (en ^ a[1:0]) 0: y = a; 1: y = b; endcase'), 'latch')).toHaveLength(1);
+  expect(faultsOf(moduleOf('always_comb case (en ^ a[1:0]) 0: y = a; 1: y = b; endcase'))).toHaveLength(1);
 });
 
 test("a vendor's flip-flop is a register, and its PLL ends paths without a note", () => {

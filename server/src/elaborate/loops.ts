@@ -4,7 +4,7 @@ import { SourceError, unsupported } from '../support/diagnostics';
 import { LIMITS, pastLimit } from '../support/limits';
 import type { Span } from '../support/source';
 import type { Expression, Foreach, Identifier, Loop, LoopHeader, Statement } from '../syntax/ast';
-import { findAll, withoutParentheses } from '../syntax/walk';
+import { findAll, rootOf, targetsOf, withoutParentheses } from '../syntax/walk';
 import { assign } from './assignments';
 import { Repetition } from './budget';
 import { integerOf } from './constants';
@@ -56,6 +56,26 @@ export function foreseenCount({ condition, steps }: LoopHeader, context: Context
   }
 }
 
+/** Whether the step leaves the counter as it is, as `i = i + i` does at zero, and nothing else can end the loop. */
+function standsStill({ condition, steps, body }: Loop, context: Context): boolean {
+  const [step, other] = steps;
+  if (!step || other || step.operator !== '=' || step.target.kind !== 'name') return false;
+  const deciding = new Set(findAll([condition, step], 'name').map(({ name }) => name));
+  const written = findAll(
+    findAll(body, 'assignment').map(({ target }) => targetsOf(target).map(rootOf)),
+    'name',
+  );
+  if (written.some(({ name }) => deciding.has(name)) || findAll([condition, step, body], 'call').length > 0)
+    return false;
+  try {
+    const quiet = { ...context, bindings: undefined };
+    return integerOf(step.value, quiet) === integerOf(step.target, quiet);
+  } catch (error) {
+    if (error instanceof SourceError && error.diagnostic.code !== 'limit') return false;
+    throw error;
+  }
+}
+
 function iterate(body: Statement, repetition: Repetition, process: Process, context: Context): true {
   context.design.budget.round(repetition, () => execute(body, process, withExit(context, { kind: 'iteration' })));
   return true;
@@ -88,7 +108,11 @@ export function executeLoop(loop: Loop, process: Process, outer: Context): void 
 
   // Short loops with small bodies are not worth the look ahead.
   const lookAhead = (): void => {
-    const left = mayLeaveEarly(loop.body) ? 0 : condition ? (foreseenCount(loop, context) ?? 0) : Infinity;
+    const left = mayLeaveEarly(loop.body)
+      ? 0
+      : condition && !standsStill(loop, context)
+        ? (foreseenCount(loop, context) ?? 0)
+        : Infinity;
     if ((repetition.total = repetition.done + left) > LIMITS.iterations) throw tooManyIterations(span);
   };
   // The test is a step of its own, so that one that depends on a signal can leave the loop like a `break`.

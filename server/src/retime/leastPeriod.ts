@@ -1,3 +1,4 @@
+import { greatestCommonDivisor } from '../support/arithmetic';
 import { checkCancelled } from '../support/cancellation';
 import { Arrivals } from './arrivals';
 import { relativeToHost, reversed, type Arcs, type RetimingGraph } from './graph';
@@ -52,7 +53,6 @@ function hasCycle(next: Int32Array): boolean {
   return false;
 }
 
-const greatestCommonDivisor = (a: number, b: number): number => (b === 0 ? a : greatestCommonDivisor(b, a % b));
 const negated = (lags: Int32Array): Int32Array => lags.map((lag) => -lag);
 
 /** No period is shorter than its delay. */

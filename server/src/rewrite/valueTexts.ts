@@ -15,8 +15,6 @@ import { isReset } from './writtenRegisters';
 export interface ValueRules {
   /** By register name: the values that nothing reads, so that any will do. */
   unread?: ReadonlyMap<string, Occasion[]>;
-  /** An ASIC has no power-up values, so none is written that was not there. */
-  addsNoInitial?: boolean;
 }
 
 export interface Constant {
@@ -62,7 +60,7 @@ export class ValueTexts {
       .forerunnersOf(stage)
       .some(({ pattern }) => pattern.initial);
     const needsOne = (): boolean => !isZero(this.termOf(stage, 'initial')) || mayBeKnown(stage, this.stages);
-    return hadOne || (!this.rules.addsNoInitial && needsOne()) ? this.of(stage, 'initial') : undefined;
+    return hadOne || needsOne() ? this.of(stage, 'initial') : undefined;
   }
 
   /** At the present parameters. */

@@ -1,5 +1,6 @@
 import { integerOf } from '../../elaborate/constants';
 import type { Scope } from '../../elaborate/scope';
+import { greatestCommonDivisor } from '../../support/arithmetic';
 import { SourceError } from '../../support/diagnostics';
 import type { Expression, LoopHeader } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
@@ -75,8 +76,6 @@ export function countOf(loop: LoopHeader, scope: Scope, module: EditableModule):
   };
 }
 
-const divisorOf = (a: number, b: number): number => (b === 0 ? a : divisorOf(b, a % b));
-
 /** Where a loop can be cut, in its order: the lowest counter value on the upper side of each cut, in the parameters' terms. */
 export function cutsOf({ first, end, step, trips }: Count, { widths }: EditableModule): Polynomial[] {
   const low = step === 1 ? first : plus(end, constantTerm(1));
@@ -84,7 +83,7 @@ export function cutsOf({ first, end, step, trips }: Count, { widths }: EditableM
   const pieces = asNumber(length) !== undefined && trips <= 2 * MAX_PIECES ? trips : Math.min(trips, MAX_PIECES);
   const cuts = Array.from({ length: Math.max(0, pieces - 1) }, (_, index) => {
     if (asNumber(length) !== undefined) return plus(low, constantTerm(Math.floor((trips * (index + 1)) / pieces)));
-    const divisor = divisorOf(index + 1, pieces);
+    const divisor = greatestCommonDivisor(index + 1, pieces);
     const share = times(length, constantTerm((index + 1) / divisor));
     const dividend = share.size > 1 ? `(${widths.spell(share)})` : widths.spell(share);
     return plus(low, atom(`${dividend}/${pieces / divisor}`));

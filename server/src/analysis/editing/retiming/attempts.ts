@@ -2,11 +2,11 @@ import { registerBits } from '../../../circuit/circuit';
 import type { Delays } from '../../../moves/moveSpace';
 import type { Boundary } from '../../../project/options';
 import { Planner, type Plan } from '../../../rewrite/planner';
-import { applyEdits } from '../../../support/source';
 import { overheadPs } from '../../../timing/target';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { movesOf, newRegistersOf, shiftNotesOn } from './describing';
-import { draftOf, type Draft } from '../draft';
+import type { Draft } from '../draft';
+import { draftOfEdits } from '../tidying';
 import type { Prepared } from './preparing';
 
 /** The solver's delays are word-level, so a few periods near the one wanted are tried, and the timer picks. */
@@ -41,9 +41,7 @@ export interface Attempt {
 
 /** `original` is `module` before it was prepared. */
 export function draftOfPlan(top: ModuleAnalysis, module: ModuleAnalysis, plan: Plan, original = module): Draft {
-  const { path: file, text: oldText } = module.unit.span.file;
-  return draftOf(top, [{ file, oldText, newText: applyEdits(oldText, plan.edits) }], {
-    edited: [module.unit],
+  return draftOfEdits(top, module, plan.edits, {
     moves: movesOf(module, plan, original).map((move) => (module === top ? move : { ...move, node: undefined })),
     newRegisters: newRegistersOf(module, plan),
     notes: shiftNotesOn(plan),

@@ -46,3 +46,13 @@ test('outside tools accept the edits of random modules, and none had to be withd
   expect(results.flatMap(({ seed, withdrawn }) => (withdrawn ? [[seed, withdrawn]] : []))).toEqual([]);
   expect(edited.map((result) => [result.seed, faultIn(result)]).filter(([, fault]) => fault)).toEqual([]);
 });
+
+test.each([
+  ['merges of sums that close a circle', 1272],
+  ['high bits that are zeros only at other parameters', 1764],
+  ['a loop in a new process', 1789],
+])('a random module with %s gets a right edit', (_, seed) => {
+  const result = editRandomModule(seed);
+  expect(result.withdrawn).toBeUndefined();
+  expect(faultIn(result)).toBeUndefined();
+});

@@ -1,4 +1,6 @@
-import { isMuxCondition, type Node } from '../circuit/circuit';
+import { isBitwise, isMuxCondition, type Node } from '../circuit/circuit';
+import type { EditableModule } from './editableModule';
+import { asNumber, minus, type Polynomial } from './polynomial';
 import type { Stage, Stages } from './stages';
 
 /** How much of a value is sure to be x in a simulator, before any register has been loaded. */
@@ -24,6 +26,18 @@ function doubtOf(node: Node, inputs: Doubt[]): Doubt {
   return inputs.every(isAll) ? 'all' : 'unsure';
 }
 
+/** Whether, at other parameter values, an operand can be narrower than its place, and so be filled with zeros. */
+function mayBeExtended(node: Node, index: number, module: EditableModule): boolean {
+  const sharesWidth =
+    node.op === 'mux' ? !isMuxCondition(node, index) : isBitwise(node) || (index === 0 && /^(wire|shift)/.test(node.op));
+  const widthOf = (each: Node): Polynomial | undefined => {
+    const signal = module.elaboration.bindings.reads.get(each)?.signal;
+    return (module.rootAt(signal?.net ?? each)?.type ?? module.types.ofExpression(each))?.width;
+  };
+  const [outer, inner] = [node, node.inputs[index]].map(widthOf);
+  return sharesWidth && !!outer && !!inner && asNumber(module.widths.expanded(minus(outer, inner))) === undefined;
+}
+
 /**
  * Whether a simulator may know some bit of the value that a register takes over by moving forward, though it knows
  * none of the old registers: `if (x)` takes its `else`, and `x & 0` is 0. The new register must then not start as x.
@@ -37,7 +51,10 @@ export function mayBeKnown(stage: Stage, stages: Stages): boolean {
     const { source, layer } = each;
     doubt ??= doubtOf(
       source,
-      source.inputs.map((input) => doubtAt(stages.operandOf(source, input, layer))),
+      source.inputs.map((input, index) => {
+        const own = doubtAt(stages.operandOf(source, input, layer));
+        return own === 'all' && mayBeExtended(source, index, stages.module) ? 'some' : own;
+      }),
     );
     known.set(each, doubt);
     return doubt;

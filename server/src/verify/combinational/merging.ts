@@ -2,7 +2,7 @@ import { GateSolver } from '../sat/gateSolver';
 import { isRing } from '../terms/cells';
 import { Kind, literalOf, nodeOf, TRUE, type Graph, type Literal, type Pair, type Word } from '../terms/graph';
 import type { Signatures } from '../terms/signatures';
-import { Substitution } from '../terms/substitution';
+import { Circular, Substitution } from '../terms/substitution';
 import { AffineForms } from './affine';
 import { Polynomials } from './polynomials';
 import type { Sides } from './sides';
@@ -49,8 +49,18 @@ export class Merging {
       graph.pushInputs(node, inputs);
       for (const input of inputs) wanted.add(input);
     }
-    if (![...merged.keys()].some((node) => sides.has(node))) return undefined;
-    return new Substitution(graph, { follow: (node) => merged.get(node) }).ofPairs(pairs);
+    const withMerges = (): Pair[] | undefined =>
+      [...merged.keys()].some((node) => sides.has(node))
+        ? new Substitution(graph, { follow: (node) => merged.get(node) }).ofPairs(pairs)
+        : undefined;
+    try {
+      return withMerges();
+    } catch (error) {
+      if (!(error instanceof Circular)) throw error;
+      // Merges that are each sound can close a circle together. Those toward earlier nodes never do.
+      for (const [node, to] of merged) if (nodeOf(to) > node) merged.delete(node);
+      return withMerges();
+    }
   }
 
   /** By affine forms and by SAT, which stops after `mostFailures`. Undefined if none were merged. */

@@ -24,6 +24,9 @@ export interface Rules {
   then?: (node: number, image: Literal) => Literal;
 }
 
+/** Following replacements led back to where it began. */
+export class Circular extends Unproved {}
+
 /** Builds logic again with some of its nodes replaced. It keeps its own stack, since logic can be very deep. */
 export class Substitution {
   private readonly images = new Map<number, Literal>([[0, FALSE]]);
@@ -68,7 +71,7 @@ export class Substitution {
       pending.push(~next);
       const target = rules.follow?.(next);
       if (target === undefined) graph.pushInputs(next, pending);
-      else if (followed?.has(next)) throw new Unproved('two signals were each explained by the other');
+      else if (followed?.has(next)) throw new Circular('two signals were each explained by the other');
       else {
         (followed ??= new Map()).set(next, target);
         pending.push(nodeOf(target));

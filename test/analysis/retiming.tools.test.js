@@ -51,6 +51,8 @@ test.each([
   ['merges of sums that close a circle', 1272],
   ['high bits that are zeros only at other parameters', 1764],
   ['a loop in a new process', 1789],
+  ['a reset value that goes round a loop', 3074],
+  ['a flag', 3614],
 ])('a random module with %s gets a right edit', (_, seed) => {
   const result = editRandomModule(seed);
   expect(result.withdrawn).toBeUndefined();

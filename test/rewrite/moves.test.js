@@ -74,7 +74,25 @@ describe('a backward move', () => {
           y <= total;
         end
       endmodule`;
-    expect(moved(sum, 'total + a', 'backward')).toMatch(/\+ {2}reg \[7:0\] total_q = 0;/);
+    expect(moved(sum, 'total + a', 'backward')).toMatch(/\+ {2}reg \[7:0\] a_q = 0;/);
+  });
+
+  test('round a loop keeps the register that another lands on, and says that it is later', () => {
+    const sum = verilog`
+      module m (input clk, input [7:0] a, output reg [7:0] y);
+        reg [7:0] total = 0;
+        always @(posedge clk) begin
+          total <= total + a;
+          y <= total ^ 8'd5;
+        end
+      endmodule`;
+    const outcome = stepAcross(topOf(sum), 'total + a', 'backward');
+    expect(shown(outcome)).not.toMatch(/^-.*reg /m);
+    expect(outcome.newRegisters).toContainEqual({
+      name: 'total',
+      module: 'm',
+      meaning: 'the old `total`, one cycle late',
+    });
   });
 
   test('is refused where no inputs do', () => {

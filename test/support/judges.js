@@ -74,9 +74,13 @@ export function refutedByIcarus({ file, top, before, after, parameters = {} }, {
     });
     if (!old.ok) throw new Error(`Icarus cannot read the old text: ${old.output}`);
     if (!edited.ok) return `Icarus cannot read it: ${edited.output}`;
-    // Icarus 11 never settles on some `always_comb` blocks that select from their own variables.
-    if (old.rows.length !== CYCLES) return undefined;
-    if (edited.rows.length !== CYCLES) return 'Icarus does not settle on it';
+    if (old.rows.length !== CYCLES || edited.rows.length !== CYCLES) {
+      if (!after.includes('always_comb'))
+        return old.rows.length === CYCLES ? 'Icarus does not settle on it' : undefined;
+      // In Icarus 11.0, `always_comb` blocks can wake each other for ever: github.com/steveicarus/iverilog/issues/508
+      const [plainBefore, plainAfter] = [before, after].map((text) => text.replaceAll('always_comb', 'always @*'));
+      return refutedByIcarus({ file, top, before: plainBefore, after: plainAfter, parameters }, { inputs, outputs });
+    }
     const cycle = old.rows.findIndex((row, index) =>
       [...row].some((bit, place) => /[01]/.test(bit) && edited.rows[index][place] !== bit),
     );

@@ -9,7 +9,7 @@ import { pieceOf, type EditableModule, type Root } from './editableModule';
 
 const STAGE_SUFFIX = /_(q+|r+|reg|ff|dly|d(?=\d))\d*$/i;
 const STAGE_PREFIX = /^(r|reg)_/;
-const OTHER_AFFIX = /_(i|in|o|d|next|nxt|new|w)$|^(i|o|w)_/i;
+const OTHER_AFFIX = /_(i|in|o|d|next|nxt|new|w)$|^(i|o|w|next)_/i;
 
 const INFIXES: Record<string, string> = {
   ...{

@@ -32,12 +32,13 @@ export interface Tools {
   values: ValueTexts;
   statements: StatementEdits;
   declarations: DeclarationEdits;
+  /** The old registers whose lines go. */
+  leaving: ReadonlySet<WrittenRegister>;
 }
 
 /** Writes each new register beside an old one of its class: best, in the place of one that goes. */
 export class NewRegisters {
   private readonly byFamily: Map<number, WrittenRegister[]>;
-  private readonly leaving: Set<WrittenRegister>;
   private readonly homes = new Map<Stage, Home>();
   /** Processes that have to be made, by the item that they follow or precede. */
   private readonly processes = new Map<
@@ -46,15 +47,14 @@ export class NewRegisters {
   >();
 
   constructor(private readonly tools: Tools) {
-    const { module, stages, names } = tools;
+    const { module, names } = tools;
     const inOrder = [...module.registers.values()].sort((a, b) => a.value.span.start - b.value.span.start);
     this.byFamily = groupBy(inOrder, ({ node }) => names.familyOf(node));
-    this.leaving = new Set(stages.removed().map(({ pattern }) => pattern));
   }
 
   /** Returns its declaration, which can be placed only once all its uses are known. */
   add(stage: Stage, load: string): NewItem {
-    const { module, names, values, declarations } = this.tools;
+    const { module, names, values, declarations, leaving } = this.tools;
     const { pattern } = stage;
     const resets = pattern.resets.map((_, index) =>
       isReset(pattern.node, index) ? values.of(stage, index) : undefined,
@@ -62,14 +62,14 @@ export class NewRegisters {
     const spelling = { stage, name: names.of(stage), load, resets, initial: values.initial(stage) };
     const home = this.homeOf(stage);
     const family = this.byFamily.get(names.familyOf(pattern.node)) ?? [];
-    const isNear = (each: WrittenRegister): boolean => this.leaving.has(each) && itemOf(each) === itemOf(pattern);
+    const isNear = (each: WrittenRegister): boolean => leaving.has(each) && itemOf(each) === itemOf(pattern);
     const suits = (each: WrittenRegister): boolean =>
       module.text.homeAt(each.value.span.start) === home &&
       declarations.isVisibleAt([load, ...resets].join(' '), each.value.span.start) &&
       (each.form.kind === 'statements' || this.fitsItem(each, each.form, spelling));
     // One that takes nobody's place goes after its neighbours, so as not to break up their list.
     const neighbours =
-      stage.origin === 'forward'
+      stage.origin === 'forward' || !pattern.signal.direction
         ? family.filter((each) => !each.signal.direction && this.listOf(each) === this.listOf(pattern)).reverse()
         : [];
     const model = family.find((each) => isNear(each) && suits(each)) ?? [...neighbours, pattern, ...family].find(suits);
@@ -127,8 +127,8 @@ export class NewRegisters {
     form: StatementForm,
     { stage, name, load, resets, initial }: Spelling,
   ): void {
-    const { statements } = this.tools;
-    const side = stage.origin === 'forward' || this.leaving.has(model) ? 'after' : 'before';
+    const { statements, leaving } = this.tools;
+    const side = stage.origin === 'backward' && model.signal.direction && !leaving.has(model) ? 'before' : 'after';
     statements.add(form.load, side, name, load);
     // One statement may serve as the reset for two guards.
     const byStatement = new Map(form.resets.map((write, index) => [write?.target, [write, resets[index]] as const]));

@@ -3,8 +3,11 @@ import { entryOf, Partition } from '../support/collections';
 import type { Expression } from '../syntax/ast';
 import { simpleName } from './blindSpots';
 import { pieceOf, type EditableModule, type Root } from './editableModule';
-import { Names } from './names';
+import { Names, stripped } from './names';
+import { typeText } from './registerTypes';
 import type { Stage, Stages } from './stages';
+
+const REPEATS = /^(generate|loop|foreach|repeat)/;
 
 export const spelled = (name: string): string => (/^[a-zA-Z_][\w$]*$/.test(name) ? name : `\\${name} `);
 
@@ -43,13 +46,19 @@ export class StageNames {
         entryOf(byKey, this.keyOf(stage), () => stage),
       );
     const lateness = (stage: Stage): number => this.registersBefore(stage);
+    const placeOf = ({ source }: Stage): number => source.site.span.start;
     this.added = [...byKey.values()].sort((a, b) => a.source.id - b.source.id);
-    for (const stage of this.added) this.given.set(stage, this.names.stage(this.rootOf(stage), stages.depthOf(stage)));
-    this.added.sort((a, b) => lateness(a) - lateness(b));
+    for (const stage of this.added) this.given.set(stage, this.newName(stage));
+    this.added.sort((a, b) => lateness(a) - lateness(b) || placeOf(a) - placeOf(b));
   }
 
   of(stage: Stage): string {
     return this.given.get(this.firstCopies.get(stage) ?? stage) ?? simpleName(stage.pattern.signal);
+  }
+
+  /** `heir` takes the name of `old`, which leaves. */
+  bequeath(old: Stage, heir: Stage): void {
+    this.given.set(heir, this.of(old));
   }
 
   rootOf({ source }: Pick<Stage, 'source'>): Root {
@@ -63,14 +72,37 @@ export class StageNames {
     return this.families.find(this.idOf(this.module.space.classOf(register)));
   }
 
+  /** After the signal that it delays, or after the old register before it where that has a name of its own. */
+  private newName(stage: Stage): string {
+    const root = this.rootOf(stage);
+    const before = this.stages.kept.get(stage);
+    const own = before?.origin === 'old' ? before.pattern.declarator.name : undefined;
+    return own && !stripped(own).startsWith(this.names.baseOf(root))
+      ? this.names.delayed(own)
+      : this.names.stage(root, this.stages.depthOf(stage));
+  }
+
   private idOf(thing: unknown): number {
     return entryOf(this.ids, thing, () => this.ids.size);
   }
 
   private keyOf(stage: Stage): string {
     const before = this.stages.kept.get(stage);
-    const start = before ? this.keyOf(before) : this.idOf(pieceOf(this.rootOf(stage), this.module.elaboration));
+    const start = before ? this.keyOf(before) : this.idOf(this.valueKeyOf(stage));
     return `${start} ${stage.origin === 'old' ? `old${this.idOf(stage.pattern.declarator)}` : this.familyOf(stage.pattern.node)}`;
+  }
+
+  /** An expression that is written twice over the same signals needs only one register. */
+  private valueKeyOf(stage: Stage): unknown {
+    const { elaboration, text, timing } = this.module;
+    const root = this.rootOf(stage);
+    const syntax = root.kind === 'expression' ? elaboration.bindings.expressions.get(root.node)?.syntax : undefined;
+    if (!syntax || stage.origin !== 'forward' || text.ancestorsOf(syntax).some(({ kind }) => REPEATS.test(kind)))
+      return pieceOf(root, elaboration);
+    const written = text.tokensIn(syntax.span).map(({ image }) => image);
+    return [timing.structure.numberOf(root.node), this.stages.lagOf(root.node), typeText(root.type), ...written].join(
+      ' ',
+    );
   }
 
   /** How far along the pipeline a stage stands, up to a constant for each region of logic. */

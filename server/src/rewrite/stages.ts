@@ -14,6 +14,8 @@ export interface Stage {
   /** For a new one: the node that it crossed, and how many registers crossed there before it. */
   crossed: Node;
   layer: number;
+  /** For an old one, or one that moves backward: the register that loads it on its way, if any. */
+  follows?: Stage;
   /** Set when it moves backward across `source`, as that many did before it. */
   leavesAs?: number;
 }
@@ -33,6 +35,14 @@ export class Obstacle extends Error {
 
 export function obstacleAt(stage: Stage, reason: string): Obstacle {
   return new Obstacle(stage.crossed, stage.origin === 'forward' ? 'forward' : 'backward', stage.layer, reason);
+}
+
+/** The nearest old register that a new one is a later copy of. */
+export function oldCopyOf(stage: Stage): { name: string; cyclesLate: number } | undefined {
+  let cyclesLate = 1;
+  for (let each = stage.follows; each; each = each.follows, cyclesLate++)
+    if (each.origin === 'old') return { name: each.pattern.declarator.name, cyclesLate };
+  return undefined;
 }
 
 /** Where the registers stand after a retiming, and where each came from. */
@@ -171,7 +181,7 @@ export class Stages {
     crossed: Node,
     layer: number,
   ): Stage {
-    const stage = { source: from, origin, pattern: this.patternOf(register), crossed, layer };
+    const stage = { source: from, origin, pattern: this.patternOf(register), crossed, layer, follows: before.at(-1) };
     append(this.followers, before.at(-1) ?? from, stage);
     return stage;
   }

@@ -3,9 +3,11 @@ import { registerOf, type Node } from '../circuit/circuit';
 import { evaluate, isDefined } from '../circuit/evaluate';
 import { overridableParameters } from '../elaborate/modules';
 import { append, entryOf } from '../support/collections';
-import { textOf } from '../support/source';
+import { contains, textOf } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import { Directive } from '../syntax/tokens';
+import type { SyntaxNode } from '../syntax/walk';
+import { simpleName } from './blindSpots';
 import { asNumber } from './polynomial';
 import { isSameType, type RegisterType } from './registerTypes';
 import { Obstacle, type Stage, type Stages } from './stages';
@@ -122,11 +124,25 @@ export class StartValues {
             layer,
             `its ${this.noun} would be x`,
           );
-        return this.varies
-          ? applyToTerms(node, terms, this.stages.module.elaboration.bindings)
-          : { kind: 'number', value: evaluate(node, values) };
+        if (!this.varies) return { kind: 'number', value: evaluate(node, values) };
+        const term = applyToTerms(node, terms, this.stages.module.elaboration.bindings);
+        return isZero(term) || !this.isCarriedRound(node) ? term : { kind: 'open', value: term.value };
       },
     );
+  }
+
+  /** Whether a loop hands this value to its next iteration, and so the result depends on how many there are. */
+  private isCarriedRound(node: Node): boolean {
+    const { elaboration, text } = this.stages.module;
+    const write = elaboration.bindings.writes.get(node);
+    if (!write || write.statement.operator === '<=') return false;
+    const { statement, signal } = write;
+    const isReadIn = ({ span }: SyntaxNode): boolean =>
+      !contains(span, signal.span) &&
+      text.tokensIn(span).filter(({ image }) => image === simpleName(signal)).length > 1;
+    return text
+      .ancestorsOf(statement)
+      .some((each) => /^(loop|foreach|repeat|generateFor)$/.test(each.kind) && isReadIn(each));
   }
 
   private constant({ value = 0n, site }: Node): Term {

@@ -6,11 +6,12 @@ import { textOf, type Span, type TextEdit } from '../support/source';
 import { simpleName } from './blindSpots';
 import { DeclarationEdits, type NewItem } from './declarationEdits';
 import { pieceOf, type EditableModule, type Root } from './editableModule';
+import { findHeirs } from './heirs';
 import { wordsIn } from './moduleText';
 import { NewRegisters } from './newRegisters';
 import { Replacements } from './replacements';
 import { spelled, StageNames } from './stageNames';
-import { Obstacle, obstacleAt, Stages, type Stage } from './stages';
+import { Obstacle, obstacleAt, oldCopyOf, Stages, type Stage } from './stages';
 import { StatementEdits } from './statementEdits';
 import { ValueTexts, type ValueRules } from './valueTexts';
 import { isReset, writesOf, type WrittenRegister } from './writtenRegisters';
@@ -23,7 +24,15 @@ export interface Rewrite {
   /** Old registers that some reader no longer goes through. */
   consumed: WrittenRegister[];
   /** Each holds what `source` was in the old circuit, `cyclesLate` cycles before. */
-  added: { name: string; source: Node; crossed: Node; cyclesLate: number; hasEnable: boolean; hasReset: boolean }[];
+  added: {
+    name: string;
+    source: Node;
+    crossed: Node;
+    cyclesLate: number;
+    copyOf?: { name: string; cyclesLate: number };
+    hasEnable: boolean;
+    hasReset: boolean;
+  }[];
   /** Signals that keep their names, but not their timing. */
   shifted: { name: string; cyclesLate: number }[];
 }
@@ -55,10 +64,12 @@ class Writer {
 
   write(rules: ValueRules): Rewrite {
     const { module, stages, names, statements, declarations } = this;
-    const { added } = names;
     const values = new ValueTexts(stages, names, rules);
+    const heirs = findHeirs(stages, names, values);
+    for (const [heir, old] of heirs) names.bequeath(old, heir);
+    const added = names.added.filter((stage) => !heirs.has(stage));
     const kept = oneOfEach(
-      [...stages.kept.keys()].filter(({ origin }) => origin === 'old'),
+      [...stages.kept.keys(), ...heirs.values()].filter(({ origin }) => origin === 'old'),
       ({ pattern }) => pattern.declarator,
     );
     const staying = new Set(kept.map(({ pattern }) => pattern.declarator));
@@ -75,7 +86,8 @@ class Writer {
     // Spelling all values first lets each use a constant that a later one brings.
     for (const stage of added)
       stage.pattern.resets.forEach((_, index) => isReset(stage.pattern.node, index) && values.of(stage, index));
-    const registers = new NewRegisters({ module, stages, names, values, statements, declarations });
+    const leaving = new Set(removed.map(({ pattern }) => pattern));
+    const registers = new NewRegisters({ module, stages, names, values, statements, declarations, leaving });
     const items = added.map((stage) => registers.add(stage, this.loadOf(stage)));
     registers.finish();
     const edits = this.finishStatements();
@@ -89,13 +101,17 @@ class Writer {
       edits: [...edits, ...declarations.finish()].filter(
         ({ start, end, text }) => module.text.file.text.slice(start, end) !== text,
       ),
-      removed: removed.map((stage) => ({ register: stage.pattern.node, crossed: stages.crossedBy(stage) })),
+      removed: [...removed, ...heirs.values()].map((stage) => ({
+        register: stage.pattern.node,
+        crossed: stages.crossedBy(stage),
+      })),
       consumed: [...new Set(stages.consumed().map(({ pattern }) => pattern))],
-      added: added.map((stage) => ({
+      added: names.added.map((stage) => ({
         name: names.of(stage),
         source: stage.source,
         crossed: stage.crossed,
         cyclesLate: stages.depthOf(stage) + stages.lagOf(stage.source),
+        copyOf: oldCopyOf(stage),
         hasEnable: registerOf(stage.pattern.node).guards.some(({ value }) => value === undefined),
         hasReset: registerOf(stage.pattern.node).guards.some(({ value }) => value !== undefined),
       })),

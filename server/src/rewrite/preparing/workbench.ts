@@ -182,7 +182,7 @@ export class Workbench {
     const usual = this.text.all('timed').find(({ events, span }) => events?.length === 0 && span.origin === 'typed');
     const star = usual ? /^@\s*\(\s*\*\s*\)|^@\s*\*/.exec(textOf(usual.span))?.[0] : undefined;
     const modern = this.text.all('process').filter(({ keyword }) => keyword.startsWith('always_'));
-    // Icarus 11 warns of a select in an `always_comb`, and may never settle on one with a select or a loop.
+    // Icarus 11 warns of a select in an `always_comb`, and is apt to hang on one with a select or a loop.
     const takesSelects = modern.some(({ keyword, span }) => keyword === 'always_comb' && textOf(span).includes('['));
     const upsetsIcarus = (line: string): boolean => /\bfor\s*\(/.test(line) || (!takesSelects && line.includes('['));
     const isModern = modern.length > 0 && !body.some(upsetsIcarus);

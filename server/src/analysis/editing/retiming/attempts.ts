@@ -96,6 +96,9 @@ export class Attempts {
     const gainful = new Set<Attempt>();
     for (const periodPs of this.periods()) {
       const attempt = this.at(periodPs);
+      // What saves nothing at one period saves nothing at a shorter one.
+      if (objective === 'registers' && presentPs <= goalPs && !(attempt && attempt.bits < registerBits(top.circuit)))
+        break;
       if (!attempt) continue;
       const { lengthPs, bits, draft } = attempt;
       const isFaster = presentPs > goalPs && (lengthPs <= goalPs || lengthPs < presentPs * (1 - noise));

@@ -17,7 +17,11 @@ function lateness(cycles: number, hasEnable: boolean): string {
 }
 
 export function newRegistersOf(module: ModuleAnalysis, { added }: Plan): NewRegister[] {
-  return added.map(({ name, source, cyclesLate, hasEnable }) => {
+  return added.map(({ name, source, cyclesLate, copyOf, hasEnable }) => {
+    if (copyOf) {
+      const old = `${copyOf.name === name ? 'the old ' : ''}\`${copyOf.name}\``;
+      return { name, module: module.name, meaning: `${old}, ${lateness(copyOf.cyclesLate, hasEnable)}` };
+    }
     const root = module.editable().rootAt(source);
     const span = root?.kind === 'load' ? root.register.value.span : source.site.span;
     const value = root?.kind === 'net' ? simpleName(root.signal) : abridged(textOf(span));

@@ -117,9 +117,11 @@ export function explainNoGain(top: ModuleAnalysis, { objective, goalPs = 0 }: Go
 
 export function retimeModule(top: ModuleAnalysis, { minimize, periodNs }: EditRequest & { kind: 'retime' }): Outcome {
   const requiredPs = periodNs === undefined ? weightsOf(top).requiredPs : Math.round(periodNs * PS_PER_NS);
+  // Any move changes a fan-out somewhere, and the estimate with it by a little.
+  const todaysPs = exposurePs(top, top.name) * (1 + top.design.target.noise / 8);
   const goal: Goal =
     minimize === 'registers'
-      ? { objective: 'registers', goalPs: requiredPs ?? exposurePs(top, top.name) }
+      ? { objective: 'registers', goalPs: requiredPs ?? todaysPs }
       : { objective: 'period', goalPs: minimize === 'period' ? undefined : requiredPs };
   const draft = draftRetiming(top, goal);
   return isRefusal(draft) ? draft : finish(draft, `Retime module: ${gainText(draft)}`);

@@ -11,10 +11,13 @@ import { Reshaping } from './reshaping';
 
 export type Attempted = Pick<Attempt, 'prepared' | 'draft'>;
 
-/** The whole edit, or why it could not be proved. The reshaping and the moves are each proved alone, which is easier. */
+/** The whole edit, or why it could not be proved. The reshaping and the moves are mostly easier to prove alone. */
 export function checked({ prepared, draft }: Attempted): Draft | string {
   const notes = prepared.steps.flatMap(({ note }) => note ?? []);
-  return findFault(prepared.draft) ?? findFault(draft) ?? followedBy({ ...prepared.draft, notes }, draft);
+  const whole = followedBy({ ...prepared.draft, notes }, draft);
+  const fault = findFault(prepared.draft) ?? findFault(draft);
+  // Not so behind a flag: the register that it hides has no counterpart after the moves, but the original has.
+  return fault === undefined || (prepared.steps.length > 0 && !findFault(whole)) ? whole : fault;
 }
 
 /** New registers beside an instance of a delay line read better as more of its stages. */

@@ -25,7 +25,30 @@ function prepared(pass, text, file = 'top.v') {
   return changedLines(text, draft.changes[0].newText);
 }
 
+test('a statement stays between the comments that waive a warning for it', () => {
+  const textWith = (off, on) =>
+    `module m (input [7:0] a, output reg y);\n  reg [3:0] n;\n  always @* begin\n    ${off}\n` +
+    `    n = a[0] + a[1] + a[2];\n    ${on}\n    y = n > 1;\n  end\nendmodule\n`;
+  const waived = textWith('/* verilator lint_off WIDTH */', '/* verilator lint_on WIDTH */');
+  expect(prepared(hoistTemporaries(0), textWith('', ''))).toContain('wire [3:0] n =');
+  expect(prepared(hoistTemporaries(0), waived)).toBeUndefined();
+});
+
 describe('next-state logic', () => {
+  test('takes a select of the whole range for the whole register', () => {
+    const whole = verilog`
+      module m (input clk, add, input [7:0] a, b, output [7:0] y);
+        reg [7:0] total;
+        always @(posedge clk)
+          if (add) total[7:0] <= a + b;
+          else total <= a - b;
+        assign y = total;
+      endmodule`;
+    const changed = prepared(extractNextStates('none'), whole);
+    expect(changed).toContain('total <= total_next;');
+    expect(changed).not.toContain('total_next = total;');
+  });
+
   const text = verilog`
     module m (input clk, rst, en, add, input [7:0] a, b, output [7:0] y);
       reg [7:0] total;

@@ -17,8 +17,10 @@ export function ramOutputs({ network, fabric }: Lowering, read: Node, launch: Bi
 export function readAsBlockRam(lowering: Lowering, read: Node, address: Bits): Bits | undefined {
   const { network, circuit, fabric, uses } = lowering;
   if (blockRamWordsOf(read, fabric) === undefined) return undefined;
+  // Yosys takes in no address register that has an initial value.
+  const canBeAddress = (node: Node): boolean => isAbsorbable(node) && node.register?.initial === undefined;
   const isStored = (bit: Bit): boolean =>
-    network.kinds[gateOf(bit)] === Gate.Source && isAbsorbable(circuit.nodes[network.owners[gateOf(bit)]]);
+    network.kinds[gateOf(bit)] === Gate.Source && canBeAddress(circuit.nodes[network.owners[gateOf(bit)]]);
   const isDataStored = registerBehind(read, uses) !== undefined;
   if (!isDataStored && (address.every(isConstant) || !address.every((bit) => isConstant(bit) || isStored(bit))))
     return undefined;

@@ -268,6 +268,7 @@ export class EditableModule {
       const isOpen = ([node, { portable }]: (typeof copies)[0]): boolean =>
         node.id >= 0 && node.value === undefined && portable && !bindings.reads.has(node) && !this.blindNodes.has(node);
       if (!copies.every(isOpen) || !this.text.isEditable(outer) || !this.text.isEditable(syntax.span)) continue;
+      if (this.text.isWaived(outer)) continue;
       const types = copies.map(([node]) => (this.isNamedNext(node) ? undefined : this.types.ofExpression(node)));
       if (types.every((type): type is RegisterType => isSameType(type, types[0])))
         copies.forEach(([node], index) => this.roots.set(node, { kind: 'expression', node, type: types[index] }));

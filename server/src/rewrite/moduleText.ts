@@ -10,6 +10,8 @@ export const wordsIn = (text: string): string[] => text.match(/(?<![\w$'`.])[a-z
 /** Where a name can be declared. */
 export type Home = Unit | GenerateBlock;
 
+const LINT_WAIVER = /verilator\s+lint_off\s[^]*?verilator\s+lint_(?:on|restore)\b/g;
+
 const tokensByFile = new WeakMap<SourceFile, Token[]>();
 
 /** The index of the first token that ends after `offset`. */
@@ -80,6 +82,22 @@ export class ModuleText {
     const overlaps = ({ start, end }: Span): boolean => start < span.end && span.start < end;
     return span.origin !== 'inexact' && contains(this.unit.span, span) && !this.regions.some(overlaps);
   }
+
+  /** Whether a linter's warning is turned off just here, so that it would be back if the span moved. */
+  isWaived(span: Span): boolean {
+    return this.waivers().some((waiver) => contains(waiver, span));
+  }
+
+  /** One that takes in a whole process is taken to cover the places where new lines go, too. */
+  private readonly waivers = lazy((): Span[] => {
+    const { span } = this.unit;
+    const found = Array.from(textOf(span).matchAll(LINT_WAIVER), ({ index, 0: { length } }): Span => ({
+      ...span,
+      start: span.start + index,
+      end: span.start + index + length,
+    }));
+    return found.filter((waiver) => !this.all('process').some((process) => contains(waiver, process.span)));
+  });
 
   conditionalRegions(): Span[] {
     return this.regions;

@@ -37,6 +37,26 @@ endmodule
     expect(behaviour).toContain("copy of 'mem'");
   });
 
+  test.each([2, 3])('by %i keeps a RAM whose read register has an enable', (factor) => {
+    const ram = `module top (input clk, we, re, input [7:0] wa, ra, d, output reg [7:0] y);
+    reg [7:0] mem [0:255];
+    reg [7:0] q;
+    always @(posedge clk)
+        if (re) q <= mem[ra];
+    always @(posedge clk) begin
+        if (we) mem[wa] <= d;
+        y <= y + q;
+    end
+\`ifdef TRACE
+    always @(posedge clk) $display(y);
+\`endif
+endmodule
+`;
+    const { text } = transformed(ram, by(factor));
+    expect(text).toContain('q_word <= mem[{stream, ra}];');
+    expect([...topOf(text).pins().values()]).toContain("it is the read register of the RAM 'mem'");
+  });
+
   test('says that an asynchronous reset is shared', () => {
     expect(transformed(CASES['async_reset.v'], by(2)).behaviour).toContain('clears all streams at once');
   });

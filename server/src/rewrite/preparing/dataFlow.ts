@@ -1,6 +1,20 @@
-import type { Statement } from '../../syntax/ast';
+import { textOf } from '../../support/source';
+import type { Expression, Statement } from '../../syntax/ast';
 import { targetsOf } from '../../syntax/walk';
 import type { Variable, Variables } from './variables';
+
+const bare = (text: string): string => text.replace(/\s/g, '');
+
+/** By its name, or with the range that it was declared with. */
+function isAllOf(target: Expression, variable: Variable, variables: Variables): boolean {
+  if (target.kind !== 'partSelect') return variables.of(target) === variable;
+  const range = variable.declarator.unpacked.length === 0 ? variable.declaration.type.packed.at(0) : undefined;
+  return (
+    variables.of(target.base) === variable &&
+    range !== undefined &&
+    bare(textOf(target.span)) === variable.name + bare(textOf(range.span))
+  );
+}
 
 /** Whether every way through the statements gives all of `variable` a value. */
 export function assignsWhole(
@@ -11,7 +25,7 @@ export function assignsWhole(
   const does = (statement: Statement | undefined): boolean => {
     switch (statement?.kind) {
       case 'assignment':
-        return targetsOf(statement.target).some((target) => variables.of(target) === variable);
+        return targetsOf(statement.target).some((target) => isAllOf(target, variable, variables));
       case 'block':
         return statement.statements.some(does);
       case 'if':

@@ -121,7 +121,8 @@ export class Definitions {
         carries.includes(variable) ||
         ((variable.isLocal || this.temporaries.includes(variable)) && readsEarlier([statement], variable, variables)),
     );
-    const isPlain = sets.every((variable) => spellingOf(variable) && bench.isFree(variable));
+    const isPlain =
+      !bench.text.isWaived(statement.span) && sets.every((variable) => spellingOf(variable) && bench.isFree(variable));
     const [named] = [...carries, ...sets];
     const ordinal = this.all.filter((other) => other.sets.includes(named) && !other.piece?.from).length;
 

@@ -91,7 +91,9 @@ export function inEveryBranch(text: ModuleText, reread: Reread, write: (unit: Un
   const present = write(unit);
   if (branches.length === 0) return present;
 
-  const keyOf = ({ start, end, text: inserted }: Edit): string => `${start} ${end} ${inserted.trim()}`;
+  // Nested blocks may each gain an `end` at one place.
+  const keyOf = ({ start, end, text: inserted, isLines, rank }: Edit): string =>
+    `${start} ${end} ${isLines ? '' : rank} ${inserted.trim()}`;
   const own = new Map(present.flatMap(byLine).map((edit) => [keyOf(edit), edit]));
   const merged = new Map([...own].map(([key, edit]) => [key, { edit, setting: new Map() as Setting }]));
   const around = ({ start }: Edit): Branch[] => branches.filter((each) => each.start <= start && start < each.end);

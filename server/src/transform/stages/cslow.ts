@@ -12,7 +12,7 @@ import type { ModuleText } from '../../rewrite/moduleText';
 import { groupBy } from '../../support/collections';
 import { contains, type Span } from '../../support/source';
 import type { Assignment, Expression, Name } from '../../syntax/ast';
-import { findAll, rootOf, targetsOf } from '../../syntax/walk';
+import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
 import {
   alwaysAssigns,
   clockedBlocksIn,
@@ -110,6 +110,7 @@ class Slower {
       const loads = own.filter(({ statement }) => !isReset(statement.span));
       for (const { statement } of own) if (isReset(statement.span)) this.starts.add(statement);
       if (loads.length === 0) continue;
+      if (loads.length === own.length && this.slowRamRead(block, loads, first, last)) continue;
       const isBlocking = loads.some(({ statement }) => statement.operator !== '<=');
       // What `=` has assigned is read back within the cycle.
       const uses = isBlocking
@@ -129,6 +130,36 @@ class Slower {
     if (!block.ticking) return;
     editor.prepend(block.ticking, this.copier.copies(first, block));
     editor.append(block.ticking, this.copier.copies(last, block));
+  }
+
+  /**
+   * `if (en) q <= mem[a];` is a RAM's read register only while nothing stands between the two. So the word gets a
+   * register of its own, and the choice between it and the stream's old value comes a cycle later.
+   */
+  private slowRamRead(block: ClockedBlock, [load, ...others]: Write[], first: Copy[], last: Copy[]): boolean {
+    const { editor, variables, slowing } = this;
+    const { statement, target, variable } = load;
+    const word = withoutParentheses(statement.value);
+    const memory = word.kind === 'index' && word.base.kind === 'name' ? variables.of(word) : undefined;
+    const isPlain = statement.operator === '<=' && statement.target === target && others.length === 0;
+    if (!memory || !this.memories.has(memory) || !isPlain || target.kind !== 'name' || block.resets.length > 0)
+      return false;
+    if (alwaysAssigns(block.ticking, (each) => each === target)) return false;
+
+    const [read, isRead] = ['word', 'loaded'].map((role) => slowing.names.get(`${variable.name}_${role}`));
+    const operator = editor.delayedOperator(block.process.span);
+    const [held, ...stages] = this.stagesOf(variable);
+    const whole = this.copier.whole(variable);
+    this.rename(target, read);
+    editor.follow(statement, [`${isRead} ${operator} 1'b1;`]);
+    editor.declareBeside(variable, [
+      ...variables.registersLike(variable, [{ name: read }]),
+      `${variables.registerKeyword()} ${isRead} = 1'b0;`,
+    ]);
+    first.push([whole, held, operator, nameOf(variable)], [whole, isRead, operator, "1'b0"]);
+    const sources = [`${isRead} ? ${read} : ${held}`, ...stages];
+    last.push(...stages.map((stage, index): Copy => [whole, stage, operator, sources[index]]));
+    return true;
   }
 
   /** The pieces of a register that are this block's to shift. */

@@ -58,15 +58,18 @@ function choicePs({ circuit, delays }: Model): number {
  */
 export function grownGraph(model: Model, { stages, factor }: Growth): RetimingGraph {
   const { circuit, delays, pins, shared, holdsOutputs } = model;
-  const size = circuit.nodes.length + 2;
+  // What a pinned register takes to give its value, as a RAM's does, is spent after it. That needs a second vertex.
+  const pinned = [...pins.keys()].filter(({ op }) => op === 'register');
+  const loads = new Map(pinned.map((node, index) => [node, circuit.nodes.length + 2 + index]));
+  const loadOf = (node: Node): number => loads.get(node) ?? vertexOf(node);
+  const registersAfter = (node: Node): number => (node.op === 'register' && !loads.has(node) ? factor : 0);
+  const size = circuit.nodes.length + 2 + pinned.length;
   const edges: Arc[] = [];
   const constraints: Arc[] = [];
   const delay = new Float64Array(size);
   const fix = (vertex: number): void => void constraints.push([vertex, HOST, 0], [HOST, vertex, 0]);
   const connect = (from: Node, to: Node): void => {
-    if (from.value !== undefined) return;
-    edges.push([vertexOf(from), vertexOf(to), from.op === 'register' ? factor : 0]);
-    if (from.op === 'register' && pins.has(from)) constraints.push([vertexOf(from), vertexOf(to), factor - 1]);
+    if (from.value === undefined) edges.push([vertexOf(from), loadOf(to), registersAfter(from)]);
   };
   const muxPs = factor > 1 ? choicePs(model) : 0;
   const isShared = (condition: Node): boolean =>
@@ -89,19 +92,23 @@ export function grownGraph(model: Model, { stages, factor }: Growth): RetimingGr
         connect(condition, node);
         if (value !== undefined) return;
         connect(node, node);
-        delay[vertex] = Math.round(muxPs);
+        delay[loadOf(node)] = Math.round(muxPs);
       });
-      if (pins.has(node) && factor === 1) fix(vertex);
+      if (pins.has(node)) {
+        edges.push([loadOf(node), vertex, factor]);
+        constraints.push([loadOf(node), vertex, factor - 1]);
+        if (factor === 1) [vertex, loadOf(node)].forEach(fix);
+      }
     } else if (isSource(node)) {
       fix(vertex);
       for (const input of new Set(node.inputs))
-        if (input.value === undefined) edges.push([vertexOf(input), SINK, input.op === 'register' ? factor : 0]);
+        if (input.value === undefined) edges.push([vertexOf(input), SINK, registersAfter(input)]);
     } else for (const input of new Set(node.inputs)) connect(input, node);
     if (pins.has(node) && node.op !== 'register') fix(vertex);
     if (node.op !== 'output' || node.value !== undefined) continue;
     edges.push([vertex, SINK, stages]);
     if (holdsOutputs && isRegistered(node))
-      for (const register of makersOf(node)) constraints.push([vertexOf(register), HOST, stages + factor - 1]);
+      for (const register of makersOf(node)) constraints.push([loadOf(register), HOST, stages + factor - 1]);
   }
   const graph = createGraph(delay, edges, constraints);
   for (const node of circuit.nodes) {
@@ -116,6 +123,9 @@ export function grownGraph(model: Model, { stages, factor }: Growth): RetimingGr
 export function bitsAddedToMeet(graph: RetimingGraph, period: number, { nodes }: Circuit): number {
   const prices = { register: new Float64Array(graph.size), move: new Float64Array(graph.size) };
   for (const node of nodes) prices.register[vertexOf(node)] = node.width;
+  // Each further vertex loads one register.
+  for (let vertex = nodes.length + 2; vertex < graph.size; vertex++)
+    prices.register[vertex] = prices.register[graph.edges.to[graph.edges.first[vertex]]];
   const bitsAt = (lags: Int32Array): number => priceOf(graph, prices, lags);
   const found = (['forward', 'backward'] as const)
     .map((lean) => fewestMoves(graph, period, lean))

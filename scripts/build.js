@@ -1,5 +1,6 @@
 // Bundles each program with all that it uses, so that a user installs nothing else.
 import { build } from 'esbuild';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -11,16 +12,21 @@ const sourcemap = process.argv.includes('--sourcemap') && 'inline';
 const define = { 'import.meta.url': '__filename' };
 const forNode = { ...common, platform: 'node', format: 'cjs', target: 'node20', define, sourcemap };
 
+const cli = path.join(root, 'dist', 'cli.cjs');
+// V8 tells a stale code cache only by the length of its source.
+fs.rmSync(path.join(root, 'dist', 'commands.cache'), { force: true });
+
 const bundles = await Promise.all([
   build({
     ...forNode,
-    entryPoints: ['server/src/cli/main.ts'],
+    entryPoints: ['server/src/cli/launch.ts'],
     outfile: 'dist/cli.cjs',
     banner: { js: '#!/usr/bin/env node' },
   }),
   build({
     ...forNode,
     entryPoints: {
+      commands: 'server/src/cli/main.ts',
       server: 'server/src/lsp/main.ts',
       worker: 'server/src/lsp/worker.ts',
       extension: 'client/src/extension.ts',
@@ -39,7 +45,9 @@ const bundles = await Promise.all([
     minify: true,
   }),
 ]);
-fs.chmodSync(path.join(root, 'dist', 'cli.cjs'), 0o755);
+fs.chmodSync(cli, 0o755);
+const sample = ['report', '--no-project', path.join(root, 'examples', 'priority_queue.v')];
+execFileSync(process.execPath, [cli, ...sample], { env: { ...process.env, HDL_RETIME_WRITE_CACHE: '1' } });
 
 /** A bundled package's name, and its licence, which asks to go wherever the package does. */
 function noticeOf(folder) {

@@ -32,8 +32,10 @@ const STAGE_COUNTS = [1, 2, 3, 4, 6, 8];
 const MAX_STAGE_ROWS = 4;
 const FACTORS = [2, 3, 4];
 const MAX_PINS_TRIED = 3;
-/** Splitting is forecast by reading the split text, which costs too much above this many nodes. */
-const MAX_NODES_SPLIT = 4000;
+/** Some rows come from writing an edit and timing it. That is done up to this many nodes. */
+const MAX_NODES_TRIED = { quick: 600, thorough: 20_000 };
+
+export type Effort = keyof typeof MAX_NODES_TRIED;
 
 type Row = Pick<Remedy, 'title' | 'request'> & Partial<Pick<Remedy, 'latency' | 'streams'>> & { reach: Reach };
 
@@ -41,7 +43,10 @@ class Forecaster {
   readonly ruledOut: string[] = [];
   private readonly retimedPs: number;
 
-  constructor(private readonly module: ModuleAnalysis) {
+  constructor(
+    private readonly module: ModuleAnalysis,
+    private readonly triesEdits: boolean,
+  ) {
     this.retimedPs = module.optimum().periodPs;
   }
 
@@ -49,7 +54,7 @@ class Forecaster {
     return [
       this.retiming(),
       ...this.releases(),
-      ...this.shorterLoops(),
+      ...(this.triesEdits ? this.shorterLoops() : []),
       ...this.unless('', () => this.droppedReset()),
       ...this.unless('Pipelining', () => this.stages()),
       ...this.unless('C-slow', () => this.slowDowns()),
@@ -196,7 +201,7 @@ class Forecaster {
     reachPs: (version: ModuleAnalysis) => number,
   ): { version: ModuleAnalysis; phrase: string } | undefined {
     const { module } = this;
-    if (module.circuit.nodes.length > MAX_NODES_SPLIT) return undefined;
+    if (!this.triesEdits) return undefined;
     const slow = slowOperatorsOf(module, periodPs, where);
     const version = bestSplit(module, slow, reachPs)?.after;
     const texts = [...new Set([...slow.values()].flat().map(({ site }) => textOf(site.span)))];
@@ -271,12 +276,13 @@ class Forecaster {
   }
 }
 
-const forecasts = new WeakMap<ModuleAnalysis, Forecast>();
+const forecasts = { quick: new WeakMap<ModuleAnalysis, Forecast>(), thorough: new WeakMap<ModuleAnalysis, Forecast>() };
 
 /** Retiming always comes first, gain or no gain. Every other row is faster than it. */
-export function forecastOf(module: ModuleAnalysis): Forecast {
-  return entryOf(forecasts, module, () => {
-    const forecaster = new Forecaster(module);
+export function forecastOf(module: ModuleAnalysis, effort: Effort = 'thorough'): Forecast {
+  return entryOf(forecasts[effort], module, () => {
+    const fits = (most: number): boolean => module.circuit.nodes.length <= most;
+    const forecaster = new Forecaster(module, fits(MAX_NODES_TRIED[effort]));
     const rows = forecaster.rows().map(({ title, request, latency = 0, streams = 1, reach }) => ({
       title,
       period: toNs(reach.periodPs),
@@ -285,6 +291,10 @@ export function forecastOf(module: ModuleAnalysis): Forecast {
       registerBits: reach.registerBits(),
       request,
     }));
-    return { rows, ruledOut: forecaster.ruledOut };
+    return {
+      rows,
+      ruledOut: forecaster.ruledOut,
+      ...(!fits(MAX_NODES_TRIED[effort]) && fits(MAX_NODES_TRIED.thorough) && { isAbridged: true }),
+    };
   });
 }

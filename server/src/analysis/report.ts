@@ -10,7 +10,7 @@ import { crossingsOf, type Crossing } from './crossings';
 import type { Design } from './design';
 import { toNs } from './figures';
 import { readingDiagnosticsOf, slowPathsOf } from './findings';
-import { forecastOf } from './forecast';
+import { forecastOf, type Effort } from './forecast';
 import { limitOf } from './limits';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { describeParameters } from './parameters';
@@ -104,6 +104,7 @@ export function reportDesign(
   open: () => Design,
   nameOf: FileNamer,
   begins: (stage: Stage, module: ModuleAnalysis) => void = () => undefined,
+  effort: Effort = 'quick',
 ): DesignReport {
   const spent = { read: 0, timing: 0, solve: 0 };
   const timed = <T>(stage: Stage, work: () => T): T => {
@@ -124,7 +125,7 @@ export function reportDesign(
     return reportModule(module, nameOf);
   };
   const top = timed('read', () => open().top());
-  const modules: ModuleReport[] = [{ ...reportOn(top), forecast: forecastOf(top) }];
+  const modules: ModuleReport[] = [{ ...reportOn(top), forecast: forecastOf(top, effort) }];
   const diagnostics = [...readingDiagnosticsOf(top), ...unmatchedConstraintsOf(top), ...slowPathsOf(top)];
   for (const [unit, [first]] of groupBy(top.descendants(), (each) => each.unit)) {
     try {

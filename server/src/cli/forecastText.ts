@@ -12,7 +12,10 @@ function commandFor(request: EditRequest): string {
   return ['retime', 'systolic', 'precompute', 'flatten'].includes(request.kind) ? request.kind : 'in the editor';
 }
 
-export function forecastLines({ rows, ruledOut }: Forecast, target: ModuleAnalysis['design']['target']): string[] {
+export function forecastLines(
+  { rows, ruledOut, isAbridged }: Forecast,
+  target: ModuleAnalysis['design']['target'],
+): string[] {
   const cells = rows.map(({ title, period, latency, registerBits, request }) => [
     title,
     timeText(period * 1000, target),
@@ -23,5 +26,6 @@ export function forecastLines({ rows, ruledOut }: Forecast, target: ModuleAnalys
   return [
     ...table([['', 'period', 'latency', 'bits', 'command'], ...cells], [1, 2, 3]),
     ...ruledOut.flatMap((reason) => wrapped(reason, '', 96)),
+    ...(isAbridged ? ['With --thorough, it also tries to split operators, flatten XORs and precompute.'] : []),
   ];
 }

@@ -29,6 +29,7 @@ const STAGES = { read: 'Reading', timing: 'Timing', solve: 'Finding the least pe
 interface ReportFlags extends DesignFlags {
   format: keyof typeof FORMATS;
   json?: boolean;
+  thorough?: boolean;
 }
 
 function run(files: string[], flags: ReportFlags): number {
@@ -36,6 +37,7 @@ function run(files: string[], flags: ReportFlags): number {
     () => openTop(files, flags).design,
     namerFor(files),
     (stage, { name }) => showProgress(`${STAGES[stage]} ${name}`),
+    flags.thorough ? 'thorough' : 'quick',
   );
   const { report, top } = result;
   checkClockNames(top, flags);
@@ -64,6 +66,7 @@ export function addReport(program: Command): void {
     .argument('[file...]', FILES_HELP)
     .addOption(new Option('--format <format>', 'what to print').choices(Object.keys(FORMATS)).default('text'))
     .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
+    .option('--thorough', 'for what would help, write and time trial edits of a large design too')
     .action((files: string[], flags: ReportFlags) => {
       try {
         process.exitCode = withProgress('Reading', () => run(files, flags));

@@ -27,6 +27,8 @@ export interface Remedy {
 }
 
 export interface Forecast {
+  /** Set where a thorough forecast would also try splitting, flattening and precomputing. */
+  isAbridged?: boolean;
   rows: Remedy[];
   /** Why a transformation has no row, a sentence or two each. */
   ruledOut: string[];

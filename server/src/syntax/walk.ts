@@ -10,19 +10,25 @@ function isSyntaxNode(value: object): value is SyntaxNode {
 export function walk(root: object, visit: (node: SyntaxNode, parent: SyntaxNode | undefined) => boolean | void): void {
   const pending = [root];
   const parents: (SyntaxNode | undefined)[] = [undefined];
+  const add = (child: unknown, parent: SyntaxNode | undefined): void => {
+    // Spans and a unit's tree lead out of the syntax, and only they have a file.
+    if (typeof child !== 'object' || child === null || 'file' in child) return;
+    pending.push(child);
+    parents.push(parent);
+  };
   for (let value = pending.pop(); value; value = pending.pop()) {
     let parent = parents.pop();
     if (isSyntaxNode(value)) {
       if (visit(value, parent) === false) continue;
       parent = value;
     }
-    const fields: unknown[] = Array.isArray(value) ? value : Object.values(value);
-    for (let index = fields.length - 1; index >= 0; index--) {
-      const child = fields[index];
-      // Spans and a unit's tree lead out of the syntax, and only they have a file.
-      if (typeof child !== 'object' || child === null || 'file' in child) continue;
-      pending.push(child);
-      parents.push(parent);
+    const start = pending.length;
+    if (Array.isArray(value)) for (const child of value) add(child, parent);
+    else for (const key in value) if (key !== 'span') add((value as Record<string, unknown>)[key], parent);
+    for (let low = start, high = pending.length - 1; low < high; low++, high--) {
+      const first = pending[low];
+      pending[low] = pending[high];
+      pending[high] = first;
     }
   }
 }

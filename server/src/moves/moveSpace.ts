@@ -1,6 +1,6 @@
-import { dataOf, isSource, isWiring, registersOf, type Circuit, type Node } from '../circuit/circuit';
+import { dataOf, isSource, isWiring, type Circuit, type Node } from '../circuit/circuit';
 import type { Boundary } from '../project/options';
-import { createGraph, HOST, type Arc, type RetimingGraph } from '../retime/graph';
+import { ArcList, HOST, type Arc, type RetimingGraph } from '../retime/graph';
 import { append, entryOf, Partition } from '../support/collections';
 import type { ClockTiming } from '../timing/timer';
 import { layersAcross } from './layers';
@@ -31,12 +31,21 @@ export interface Link {
 
 export type Delays = Pick<ClockTiming, 'delayPs' | 'alonePs' | 'finishPs'>;
 
-const SINK = 1;
+type Visitor = (from: Node, to: Node | undefined, input: Node, registers: number) => void;
+
+/** A link runs through the last two. */
+const Role = { Logic: 0, Source: 1, Constant: 2, Movable: 3, Passage: 4 } as const;
+type Role = (typeof Role)[keyof typeof Role];
+
+export const SINK = 1;
 export const vertexOf = (node: Node): number => node.id + 2;
 
 /** The legal retimings of a circuit, as a graph for the solver. */
 export class MoveSpace {
-  readonly links: Link[] = [];
+  private knownLinks: Link[] | undefined;
+  /** By node. */
+  private readonly roles: Uint8Array;
+  private readonly movable: Node[] = [];
   private readonly groups: Partition;
   private readonly size: number;
   private readonly classes = new Map<Node, string>();
@@ -49,27 +58,55 @@ export class MoveSpace {
     this.size = circuit.nodes.length + 2;
     this.groups = new Partition(this.size);
     this.groups.join(HOST, SINK);
-    for (const node of circuit.nodes) {
-      if (rules.isConstant(node) || rules.isPassage?.(node)) continue;
-      const isOnLinks = this.isMovable(node);
-      if (!isOnLinks && (isSource(node) || node.op === 'output' || rules.isFixed(node)))
-        this.groups.join(HOST, vertexOf(node));
-      for (const input of new Set(isOnLinks ? node.inputs.slice(1) : node.inputs))
-        this.addLink(input, isSource(node) ? undefined : node);
-    }
+    this.roles = new Uint8Array(circuit.nodes.length);
+    for (const node of circuit.nodes) this.roles[node.id] = this.settleRoleOf(node);
     for (const [a, b] of rules.ties ?? []) this.groups.join(vertexOf(a), vertexOf(b));
   }
 
-  private isMovable(node: Node): boolean {
-    return node.op === 'register' && !this.rules.isFixed(node) && !this.rules.isConstant(dataOf(node));
+  /** The solver does without these, so they are made only when they are asked for. */
+  get links(): Link[] {
+    if (this.knownLinks) return this.knownLinks;
+    const links: Link[] = [];
+    this.forEachLink((from, to, input) => {
+      const registers: Node[] = [];
+      for (let node = input; node !== from; node = node.inputs[0]) if (node.op === 'register') registers.push(node);
+      links.push({ from, to, input, registers: registers.reverse() });
+    });
+    return (this.knownLinks = links);
   }
 
-  private addLink(input: Node, to: Node | undefined): void {
-    const registers: Node[] = [];
-    let from = input;
-    for (; this.isMovable(from) || this.rules.isPassage?.(from); from = from.inputs[0])
-      if (from.op === 'register') registers.push(from);
-    if (!this.rules.isConstant(from)) this.links.push({ from, to, input, registers: registers.reverse() });
+  private settleRoleOf(node: Node): Role {
+    const { rules } = this;
+    if (rules.isPassage?.(node)) return Role.Passage;
+    if (rules.isConstant(node)) return Role.Constant;
+    const isFixed = rules.isFixed(node);
+    if (node.op === 'register' && !isFixed && !rules.isConstant(dataOf(node))) {
+      this.movable.push(node);
+      return Role.Movable;
+    }
+    const starts = isSource(node);
+    if (starts || isFixed || node.op === 'output') this.groups.join(HOST, vertexOf(node));
+    return starts ? Role.Source : Role.Logic;
+  }
+
+  private forEachLink(visit: Visitor): void {
+    const { roles } = this;
+    const lastReaders = new Int32Array(roles.length).fill(-1);
+    const visitLinksInto = (node: Node): void => {
+      const { id, inputs } = node;
+      if (roles[id] === Role.Constant || roles[id] === Role.Passage) return;
+      for (let index = roles[id] === Role.Movable ? 1 : 0; index < inputs.length; index++) {
+        const input = inputs[index];
+        if (lastReaders[input.id] === id) continue;
+        lastReaders[input.id] = id;
+        let from = input;
+        let registers = 0;
+        for (; roles[from.id] >= Role.Movable; from = from.inputs[0]) if (roles[from.id] === Role.Movable) registers++;
+        if (roles[from.id] !== Role.Constant)
+          visit(from, roles[id] === Role.Logic ? node : undefined, input, registers);
+      }
+    };
+    this.circuit.nodes.forEach(visitLinksInto);
   }
 
   /** Nodes of one group have one lag. */
@@ -96,42 +133,35 @@ export class MoveSpace {
   }
 
   /** `extra` are further constraints. */
-  graph(
-    { delayPs, alonePs, finishPs }: Delays,
-    extra: readonly Arc[] = [],
-    boundary = this.rules.boundary,
-  ): RetimingGraph {
-    const constraints = [...extra, ...this.boundaryConstraints(boundary), ...this.classConstraints()];
-    for (let vertex = 0; vertex < this.size; vertex++) {
-      const group = this.groups.find(vertex);
-      if (group !== vertex) constraints.push([vertex, group, 0], [group, vertex, 0]);
+  graph(delays: Delays, extra: readonly Arc[] = [], boundary = this.rules.boundary): RetimingGraph {
+    const { size, groups } = this;
+    const constraints = new ArcList().addAll(extra).addAll(this.boundaryConstraints(boundary));
+    this.addClassConstraints(constraints);
+    for (let vertex = 0; vertex < size; vertex++) {
+      const group = groups.find(vertex);
+      if (group === vertex) continue;
+      constraints.add(vertex, group, 0);
+      constraints.add(group, vertex, 0);
     }
-    const edges = this.links.map(({ from, to, registers }): Arc => [
-      vertexOf(from),
-      to ? vertexOf(to) : SINK,
-      registers.length,
-    ]);
-    const graph = createGraph(new Float64Array(this.size), edges, constraints);
-    for (const node of this.circuit.nodes) {
-      const [vertex, delay] = [vertexOf(node), Math.round(delayPs[node.id])];
-      graph.delay[vertex] = delay;
-      graph.startDelay[vertex] = Math.max(0, Math.round(alonePs[node.id]) - delay);
-      graph.endDelay[vertex] = Math.round(finishPs[node.id]);
-    }
-    return graph;
+    const edges = new ArcList(size);
+    this.forEachLink((from, to, _, registers) => edges.add(vertexOf(from), to ? vertexOf(to) : SINK, registers));
+    return { size, ...byVertex(delays), edges: edges.grouped(size), constraints: constraints.grouped(size) };
   }
 
-  private classConstraints(): Arc[] {
-    const classes = new Set(
-      registersOf(this.circuit)
-        .filter((node) => this.isMovable(node))
-        .map((node) => this.classOf(node)),
-    );
-    if (classes.size < 2 && !this.rules.ties) return [];
-    return [...new Set(this.links.flatMap(({ from, to }) => (to ? [from, to] : [from])))].flatMap((node) => [
-      atMost(node, this.layersAt(node, 'backward').length),
-      atLeast(node, -this.layersAt(node, 'forward').length),
-    ]);
+  private addClassConstraints(constraints: ArcList): void {
+    const { movable } = this;
+    if (!this.rules.ties && movable.every((node) => this.classOf(node) === this.classOf(movable[0]))) return;
+    const isDone = new Uint8Array(this.size);
+    const limit = (node: Node | undefined): void => {
+      if (!node || isDone[node.id]) return;
+      isDone[node.id] = 1;
+      constraints.add(vertexOf(node), HOST, this.layersAt(node, 'backward').length);
+      constraints.add(HOST, vertexOf(node), this.layersAt(node, 'forward').length);
+    };
+    for (const { from, to } of this.links) {
+      limit(from);
+      limit(to);
+    }
   }
 
   /** A register that only wiring separates from a port stays there. */
@@ -152,6 +182,16 @@ export class MoveSpace {
     if (boundary === 'both') walk(this.circuit.inputs, 'from', (node, spare) => atLeast(node, -spare));
     return constraints;
   }
+}
+
+function byVertex({ delayPs, alonePs, finishPs }: Delays): Pick<RetimingGraph, 'delay' | 'startDelay' | 'endDelay'> {
+  const [delay, startDelay, endDelay] = [0, 1, 2].map(() => new Float64Array(delayPs.length + 2));
+  for (let id = 0; id < delayPs.length; id++) {
+    delay[id + 2] = Math.round(delayPs[id]);
+    startDelay[id + 2] = Math.max(0, Math.round(alonePs[id]) - delay[id + 2]);
+    endDelay[id + 2] = Math.round(finishPs[id]);
+  }
+  return { delay, startDelay, endDelay };
 }
 
 export const atMost = (node: Node, lag: number): Arc => [vertexOf(node), HOST, lag];

@@ -26,17 +26,60 @@ export const HOST = 0;
 /** From, to, weight. */
 export type Arc = readonly [number, number, number];
 
-export function arcsFrom(size: number, list: readonly Arc[]): Arcs {
-  const first = new Int32Array(size + 1);
-  for (const [from] of list) first[from + 1]++;
-  for (let vertex = 0; vertex < size; vertex++) first[vertex + 1] += first[vertex];
-  const next = first.slice();
-  const arcs = { first, to: new Int32Array(list.length), weight: new Int32Array(list.length) };
-  for (const [from, to, weight] of list) {
-    arcs.to[next[from]] = to;
-    arcs.weight[next[from]++] = weight;
+/** Arcs in any order, on their way to being `Arcs`. */
+export class ArcList {
+  /** From, to and weight of each. */
+  private triples: Int32Array;
+  private length = 0;
+
+  constructor(expected = 16) {
+    this.triples = new Int32Array(3 * expected + 3);
   }
-  return arcs;
+
+  add(from: number, to: number, weight: number): void {
+    if (this.length === this.triples.length) {
+      const full = this.triples;
+      (this.triples = new Int32Array(2 * full.length)).set(full);
+    }
+    this.triples[this.length++] = from;
+    this.triples[this.length++] = to;
+    this.triples[this.length++] = weight;
+  }
+
+  addAll(arcs: readonly Arc[]): this {
+    for (const arc of arcs) this.add(arc[0], arc[1], arc[2]);
+    return this;
+  }
+
+  grouped(size: number): Arcs {
+    const { triples, length } = this;
+    const first = new Int32Array(size + 1);
+    for (let at = 0; at < length; at += 3) first[triples[at] + 1]++;
+    const next = accumulate(first).slice();
+    const [to, weight] = [new Int32Array(length / 3), new Int32Array(length / 3)];
+    for (let at = 0; at < length; at += 3) {
+      const place = next[triples[at]]++;
+      to[place] = triples[at + 1];
+      weight[place] = triples[at + 2];
+    }
+    return { first, to, weight };
+  }
+}
+
+function accumulate(counts: Int32Array): Int32Array {
+  for (let index = 1; index < counts.length; index++) counts[index] += counts[index - 1];
+  return counts;
+}
+
+export const arcsFrom = (size: number, list: readonly Arc[]): Arcs =>
+  new ArcList(list.length).addAll(list).grouped(size);
+
+export function turned({ first, to, weight }: Arcs): Arcs {
+  const size = first.length - 1;
+  const list = new ArcList(to.length);
+  for (let from = 0; from < size; from++)
+    for (let arc = first[from]; arc < first[from + 1]; arc++) list.add(to[arc], from, weight[arc]);
+  return list.grouped(size);
 }
 
 export function listOf({ first, to, weight }: Arcs): Arc[] {
@@ -64,24 +107,8 @@ export function createGraph(
 
 /** With every arc turned round. Its legal lags are the original's, negated. */
 export function reversed(graph: RetimingGraph): RetimingGraph {
-  const turn = ({ first, to, weight }: Arcs): Arcs => {
-    const turned = {
-      first: new Int32Array(first.length),
-      to: new Int32Array(to.length),
-      weight: new Int32Array(to.length),
-    };
-    for (const vertex of to) turned.first[vertex + 1]++;
-    for (let vertex = 0; vertex < graph.size; vertex++) turned.first[vertex + 1] += turned.first[vertex];
-    const next = turned.first.slice();
-    for (let from = 0; from < graph.size; from++)
-      for (let arc = first[from]; arc < first[from + 1]; arc++) {
-        turned.to[next[to[arc]]] = from;
-        turned.weight[next[to[arc]]++] = weight[arc];
-      }
-    return turned;
-  };
   const { startDelay: endDelay, endDelay: startDelay } = graph;
-  return { ...graph, startDelay, endDelay, edges: turn(graph.edges), constraints: turn(graph.constraints) };
+  return { ...graph, startDelay, endDelay, edges: turned(graph.edges), constraints: turned(graph.constraints) };
 }
 
 export function withConstraints(graph: RetimingGraph, more: readonly Arc[]): RetimingGraph {
@@ -94,4 +121,5 @@ export function isLegal({ edges, constraints }: RetimingGraph, lags: Int32Array)
   );
 }
 
-export const relativeToHost = (lags: Int32Array): Int32Array => lags.map((lag) => lag - lags[HOST]);
+export const relativeToHost = (lags: Int32Array): Int32Array =>
+  lags[HOST] === 0 ? lags : lags.map((lag) => lag - lags[HOST]);

@@ -1,56 +1,14 @@
 import { greatestCommonDivisor } from '../support/arithmetic';
-import { checkCancelled } from '../support/cancellation';
-import { Arrivals } from './arrivals';
-import { relativeToHost, reversed, type Arcs, type RetimingGraph } from './graph';
+import { relativeToHost, reversed, type RetimingGraph } from './graph';
+import { Raising } from './raising';
+import { raiseAlong, skeletonOf, type Skeleton } from './skeleton';
 
-const NOBODY = -1;
-
-/**
- * Raises legal `lags` to the least ones that meet `period`, and returns the period reached; undefined if none do.
- *
- * Every raise is forced by some other vertex's lag. Once those causes form a cycle, each lag on it would have to
- * exceed itself, which proves the period out of reach (Zhou, 2005). So there is no limit on passes.
- */
-function raiseToMeet(graph: RetimingGraph, lags: Int32Array, period: number): number | undefined {
-  const arrivals = new Arrivals(graph);
-  const cause = new Int32Array(graph.size).fill(NOBODY);
-  const raised: number[] = [];
-  const enforce = ({ first, to, weight }: Arcs, from: number): void => {
-    for (let arc = first[from]; arc < first[from + 1]; arc++) {
-      if (lags[from] - lags[to[arc]] <= weight[arc]) continue;
-      lags[to[arc]] = lags[from] - weight[arc];
-      cause[to[arc]] = from;
-      raised.push(to[arc]);
-    }
-  };
-
-  for (;;) {
-    checkCancelled();
-    const reached = arrivals.update(lags);
-    if (reached <= period) return reached;
-    for (let vertex = 0; vertex < graph.size; vertex++) {
-      if (arrivals.time[vertex] + graph.endDelay[vertex] <= period) continue;
-      lags[vertex]++;
-      cause[vertex] = arrivals.origin[vertex];
-      raised.push(vertex);
-    }
-    for (let from = raised.pop(); from !== undefined; from = raised.pop()) {
-      enforce(graph.edges, from);
-      enforce(graph.constraints, from);
-    }
-    if (hasCycle(cause)) return undefined;
-  }
-}
-
-function hasCycle(next: Int32Array): boolean {
-  const walkThatReached = new Int32Array(next.length).fill(NOBODY);
-  for (let start = 0; start < next.length; start++) {
-    let vertex = start;
-    for (; vertex !== NOBODY && walkThatReached[vertex] === NOBODY; vertex = next[vertex])
-      walkThatReached[vertex] = start;
-    if (vertex !== NOBODY && walkThatReached[vertex] === start) return true;
-  }
-  return false;
+/** Raises the legal `lags` of a skeleton's original to the least ones that meet `period`; false if none do. */
+function raiseToMeet(skeleton: Skeleton, lags: Int32Array, period: number): boolean {
+  const own = skeleton.originals.map((vertex) => lags[vertex]);
+  if (new Raising(skeleton.graph).toMeet(own, period) === undefined) return false;
+  raiseAlong(skeleton, own, lags);
+  return true;
 }
 
 const negated = (lags: Int32Array): Int32Array => lags.map((lag) => -lag);
@@ -65,24 +23,34 @@ export function slowestVertex({ size, delay, startDelay, endDelay }: RetimingGra
   return slowest;
 }
 
+/** Every period is a sum of delays, and so a multiple of this. */
+function stepOf({ delay, startDelay, endDelay }: RetimingGraph): number {
+  let step = 0;
+  for (const delays of [delay, startDelay, endDelay])
+    for (let vertex = 0; vertex < delays.length && step !== 1; vertex++)
+      if (delays[vertex] !== step && delays[vertex] !== 0) step = greatestCommonDivisor(step, delays[vertex]);
+  return step || 1;
+}
+
 /** The exact least period, with lags that reach it. It looks no lower than `enough`. */
-export function leastPeriod(graph: RetimingGraph, enough = 0): { period: number; lags: Int32Array } {
-  let lags = new Int32Array(graph.size);
-  let period = new Arrivals(graph).update(lags);
-  // Every period is a sum of delays, and so a multiple of this.
-  const step =
-    [graph.delay, graph.startDelay, graph.endDelay]
-      .map((delays) => delays.reduce(greatestCommonDivisor, 0))
-      .reduce(greatestCommonDivisor) || 1;
+export function leastPeriod(whole: RetimingGraph, enough = 0): { period: number; lags: Int32Array } {
+  const skeleton = skeletonOf(whole);
+  const { graph } = skeleton;
+  const raising = new Raising(graph);
+  let own = new Int32Array(graph.size);
+  let period = raising.toMeet(own, Infinity) ?? 0;
+  const step = stepOf(graph);
   let floor = Math.max(slowestVertex(graph).delay, step * Math.floor(enough / step));
   // The least lags for one period are below those for any shorter one, so each trial starts from the last success.
   while (floor < period) {
     const goal = step * Math.floor((floor + period - step) / (2 * step));
-    const trial = lags.slice();
-    const reached = raiseToMeet(graph, trial, goal);
+    const trial = own.slice();
+    const reached = raising.toMeet(trial, goal);
     if (reached === undefined) floor = goal + step;
-    else [lags, period] = [trial, reached];
+    else [own, period] = [trial, reached];
   }
+  const lags = new Int32Array(whole.size);
+  raiseAlong(skeleton, own, lags);
   return { period, lags: relativeToHost(lags) };
 }
 
@@ -93,9 +61,9 @@ export function fewestMoves(
   lean: 'forward' | 'backward',
 ): Int32Array | undefined {
   const mirror = reversed(graph);
-  const [own, other] = lean === 'backward' ? [graph, mirror] : [mirror, graph];
+  const [own, other] = (lean === 'backward' ? [graph, mirror] : [mirror, graph]).map(skeletonOf);
   let lags: Int32Array = new Int32Array(graph.size);
-  if (period < slowestVertex(graph).delay || raiseToMeet(own, lags, period) === undefined) return undefined;
+  if (period < slowestVertex(graph).delay || !raiseToMeet(own, lags, period)) return undefined;
   // Keep the moves in one direction, and find the fewest in the other that they need; then the same the other way.
   lags = negated(relativeToHost(lags)).map((lag) => Math.min(lag, 0));
   raiseToMeet(other, lags, period);

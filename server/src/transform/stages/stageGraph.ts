@@ -7,14 +7,13 @@ import {
   type Circuit,
   type Node,
 } from '../../circuit/circuit';
-import { vertexOf, type Delays } from '../../moves/moveSpace';
+import { SINK, vertexOf, type Delays } from '../../moves/moveSpace';
 import type { Pins } from '../../moves/pins';
 import { fewestRegisters, priceOf } from '../../retime/fewestRegisters';
 import { createGraph, HOST, type Arc, type RetimingGraph } from '../../retime/graph';
 import { fewestMoves } from '../../retime/leastPeriod';
 import { influencesOn } from './controls';
 
-const SINK = 1;
 /** Above this many vertices, the register bits are those of the fewest moves, and not the fewest that would do. */
 const MAX_POLISHED_SIZE = 600;
 

@@ -78,10 +78,10 @@ function pinBelow(module: ModuleAnalysis, pins: Pins): void {
 /** The pins that only text can tell: what an assertion, an `ifdef`, a hierarchical reference or a constraint names. */
 export function findNamedPins(module: ModuleAnalysis): Pins {
   const pins: Pins = new Map(module.demands().pins);
-  const inside = namedInside(module);
+  const inside = hasAssertionOrIfdef(module.unit) ? namedInside(module) : undefined;
   // A port keeps its name and its values under any retiming.
   for (const signal of module.elaboration().bindings.signals.filter(({ direction }) => !direction)) {
-    const reason = outsideReasonFor(simpleName(signal), module.unit, module.design) ?? inside.get(signal);
+    const reason = outsideReasonFor(simpleName(signal), module.unit, module.design) ?? inside?.get(signal);
     if (reason === undefined) continue;
     for (const node of [signal.net, ...signal.drivers.map((driver) => driver.node)])
       if (node.id >= 0) pins.set(node, reason);

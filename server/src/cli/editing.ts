@@ -108,7 +108,7 @@ function edit(files: string[], flags: EditFlags, request: EditRequest): number {
   showProgress(`Finding and checking an edit of ${top.name}`);
   const outcome = propose(top, request);
   const changes = outcome.kind === 'proposal' ? outcome.changes : [];
-  const misses = missLines((changes.length > 0 && top.in(top.design.with(changes))) || top);
+  const misses = hasPeriod() ? missLines((changes.length > 0 && top.in(top.design.with(changes))) || top) : [];
   if (flags.write) replaceTexts(changes);
   if (flags.json) printJson(summaryOf(outcome, top, nameOf));
   else {

@@ -1,7 +1,7 @@
 import type { Node } from '../circuit/circuit';
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
-import { groupBy, largest } from '../support/collections';
+import { groupBy } from '../support/collections';
 import { contains, lineOf, type Span } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import { spanOf, Word, type Token } from '../syntax/tokens';
@@ -79,12 +79,6 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const pinned = new Set<Signal>();
   const assertions = [...text.all('skipped'), ...text.all('empty')].map(({ span }) => span);
   const doubtful: Span[] = [...regions];
-  const elaborated = [...bindings.elaborated];
-  const innermostAround = (span: Span): Span | undefined =>
-    largest(
-      elaborated.filter((each) => contains(each, span)),
-      ({ start, end }) => start - end,
-    );
 
   text.tokens.forEach((token, index) => {
     const span = spanOf(token);
@@ -119,10 +113,30 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const withTemporaries = text
     .all('process')
     .filter((process) => findAll(process, 'assignment').some((each) => each.operator !== '<=' && !counting.has(each)));
+  const innermost = innermostAround(
+    doubtful,
+    [...bindings.elaborated].filter(({ file }) => file === text.file),
+  );
   const widened = doubtful.flatMap(
-    (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermostAround(span) ?? [],
+    (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermost.get(span) ?? [],
   );
   return { signals, pinned, followers, spans: [...new Set([...regions, ...widened])] };
+}
+
+/** For each of `spans`, the shortest of `nested` that holds it. */
+function innermostAround(spans: Span[], nested: Span[]): Map<Span, Span | undefined> {
+  const unopened = nested.toSorted((a, b) => b.start - a.start || a.end - b.end);
+  const found = new Map<Span, Span | undefined>();
+  let open: Span[] = [];
+  for (const span of spans.toSorted((a, b) => a.start - b.start)) {
+    const opened = unopened.splice(unopened.findLastIndex(({ start }) => start > span.start) + 1).reverse();
+    open = open.concat(opened).filter(({ end }) => end > span.start);
+    found.set(
+      span,
+      open.findLast((each) => contains(each, span)),
+    );
+  }
+  return found;
 }
 
 function isCaseLabel(span: Span, text: ModuleText): boolean {

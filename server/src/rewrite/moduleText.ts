@@ -149,13 +149,11 @@ export class ModuleText {
   siblingsOf(item: Item): Item[] | undefined {
     const parent = this.parents.get(item);
     if (parent?.kind === 'block') return parent.declarations;
-    const items = parent && 'items' in parent && parent.kind !== 'generateCase' ? parent.items : [];
-    return items.every((each) => 'kind' in each) && !this.isHeader(item) ? items : undefined;
+    if (this.header().has(item) || parent?.kind === 'case' || parent?.kind === 'pattern') return undefined;
+    return parent && 'items' in parent && parent.kind !== 'generateCase' ? parent.items : [];
   }
 
-  private isHeader(item: Item): boolean {
-    return [...this.unit.header, ...this.unit.portDeclarations].some((each) => each === item);
-  }
+  private readonly header = lazy((): Set<Item> => new Set([...this.unit.header, ...this.unit.portDeclarations]));
 
   /** The item of `home` that holds an offset, or is the next after it. */
   itemAt(offset: number, home: Home = this.unit): Item | undefined {

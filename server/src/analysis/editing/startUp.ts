@@ -41,6 +41,14 @@ export function withStartUpSettled(proved: Draft): Draft {
       : undefined;
     if (!module || !hasInitialValues(module) || textOf(module.unit.span) === textOf(old.unit.span)) continue;
     const isForChip = asic && !hasInitialValues(old);
+    if (
+      !isForChip &&
+      !module
+        .text()
+        .all('timed')
+        .some(({ events }) => events?.length === 0)
+    )
+      continue;
     const pass = isForChip ? dropInitialValues : wakeSleepers(sleepersIn(benchFor(old)).map(({ key }) => key));
     const written = draftOfPass(draft.after, module, pass);
     const step = written && isForChip ? { ...withoutDeadCode(written, module), notes: [resetNote(draft)] } : written;

@@ -1,5 +1,5 @@
 import type { Node } from '../../circuit/circuit';
-import { groupBy, lazy } from '../../support/collections';
+import { entryOf, groupBy, lazy } from '../../support/collections';
 import { contains, textOf, type Span, type TextEdit } from '../../support/source';
 import type { Declaration, Item, Process } from '../../syntax/ast';
 import { findAll, type SyntaxNode } from '../../syntax/walk';
@@ -42,6 +42,8 @@ export interface Focus {
 
 export type Preparation = (bench: Workbench) => void;
 
+const variablesByText = new WeakMap<ModuleText, Variables>();
+
 class NoRoom extends Error {}
 
 /** What every preparation works with: the module, and the edits so far. */
@@ -54,7 +56,6 @@ export class Workbench {
   readonly names: Names;
   private readonly declared: NewItem[] = [];
   private readonly claimed: Span[] = [];
-  private readonly readVariables = lazy((): Variables => new Variables(this.text));
   private readonly signalsByDeclarator = lazy(() =>
     groupBy(
       this.module.elaboration.bindings.signals.flatMap((signal) =>
@@ -75,7 +76,7 @@ export class Workbench {
   }
 
   get variables(): Variables {
-    return this.readVariables();
+    return entryOf(variablesByText, this.text, () => new Variables(this.text));
   }
 
   /** One for each copy that a generate loop makes. */

@@ -21,6 +21,8 @@ const OPTIONS: Recipe[] = [
 
 /** The search stops after reading this many circuit nodes in all, within these bounds on the number of texts. */
 const BUDGET = { nodes: 60_000, leastTexts: 16, mostTexts: 160 };
+/** A module this large is a netlist, which has no style to undo. */
+const MAX_NODES_RESHAPED = 30_000;
 /** No path shorter than this share of the longest is prepared. */
 const LEAST_SHARE = 0.2;
 /** At the same speed, a reshaped text has to save this share of the register bits. */
@@ -58,7 +60,7 @@ export class Reshaping {
   private readonly attempts = new Map<ModuleAnalysis, Attempts>();
   /** Nothing is gained below this. */
   private readonly floorPs: number;
-  /** A loop holds the path, whatever the text. */
+  /** As where a loop holds the path, whatever the text. */
   private readonly isHopeless: boolean;
 
   constructor(
@@ -67,11 +69,11 @@ export class Reshaping {
   ) {
     const presentPs = aim.lengthOf(aim.top);
     this.floorPs = aim.goalPs ?? 0;
-    const [slowestLoop] = module.loops();
-    const isHeld =
+    const isHeld = (): boolean =>
       module.timing().periodPs === presentPs &&
-      (slowestLoop?.boundPs ?? 0) > presentPs * (1 - module.design.target.noise);
-    this.isHopeless = isHeld && aim.objective === 'period';
+      (module.loops()[0]?.boundPs ?? 0) > presentPs * (1 - module.design.target.noise);
+    const ownNodes = sumOf(module.circuit.nodes, ({ site }) => Number(!site.instance.parent));
+    this.isHopeless = ownNodes > MAX_NODES_RESHAPED || (aim.objective === 'period' && isHeld());
     this.preparer = new Preparer(aim.top, module, Math.max(LEAST_SHARE, (0.9 * this.floorPs) / presentPs));
     this.plain = this.attemptsOn(this.preparer.untouched);
   }

@@ -58,11 +58,11 @@ function sweep(top: ModuleAnalysis, goal: Goal, floorPs: number): { draft: Draft
 /** The best checked retiming of a module and all below it. Registers cross ports only where that gains more. */
 export function draftRetiming(top: ModuleAnalysis, goal: Goal): Draft | Refusal {
   const { noise } = top.design.target;
-  const floorPs = Math.max(goal.goalPs ?? 0, top.optimum().periodPs * (1 + noise));
+  const floorPs = (): number => Math.max(goal.goalPs ?? 0, top.optimum().periodPs * (1 + noise));
   const lengthOf = (outcome: Draft | Refusal): number => exposurePs(isRefusal(outcome) ? top : outcome.after, top.name);
   let best = draftWithinModules(top, goal);
   for (const lean of ['backward', 'forward'] as const) {
-    if (goal.objective !== 'period' || top.elaboration().instances.length === 1 || lengthOf(best) <= floorPs) break;
+    if (goal.objective !== 'period' || top.elaboration().instances.length === 1 || lengthOf(best) <= floorPs()) break;
     const { draft: crossed, opened } = crossPorts(top, goal.goalPs ?? 0, lean);
     const retimed = crossed.changes.length > 0 ? draftWithinModules(crossed.after, { ...goal, opened }) : undefined;
     if (retimed && !isRefusal(retimed) && lengthOf(retimed) < lengthOf(best) * (1 - noise))

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { consumersOf, isSource, isWiring, type Circuit, type Node } from '../circuit/circuit';
 import type { Pins } from '../moves/pins';
 import type { Query, Sheet } from '../project/constraints/sheet';
-import { entryOf } from '../support/collections';
+import { entryOf, lazy } from '../support/collections';
 import type { Diagnostic } from '../support/diagnostics';
 import { lineOf } from '../support/source';
 import { listed, quoted } from '../support/wording';
@@ -127,9 +127,9 @@ export function unmatchedConstraintsOf(module: ModuleAnalysis): Diagnostic[] {
         .some((level) => boxes.includes(level)),
     ) &&
     objects.find([query]).size === 0;
-  const clocks = module.timing().clocks.flatMap(({ domain }) => module.demands().namesOf(domain));
+  const clocks = lazy(() => module.timing().clocks.flatMap(({ domain }) => module.demands().namesOf(domain)));
   const unmatched = [
-    ...sheet.clocks.flatMap(({ name, targets, span }) => (clocks.includes(name) ? [] : [{ objects: targets, span }])),
+    ...sheet.clocks.flatMap(({ name, targets, span }) => (clocks().includes(name) ? [] : [{ objects: targets, span }])),
     ...sheet.portDelays.flatMap(({ ports }) => ports.map((query) => ({ objects: [query], span: query.span }))),
     ...sheet.holds,
   ].flatMap(({ objects: queries, span }): Diagnostic[] => {

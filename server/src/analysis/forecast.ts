@@ -10,6 +10,7 @@ import { entryOf } from '../support/collections';
 import { stronglyConnected } from '../support/components';
 import { textOf } from '../support/source';
 import { abridged, counted, listed, quoted } from '../support/wording';
+import { findAll } from '../syntax/walk';
 import { overheadPs } from '../timing/target';
 import { controlsOf } from '../transform/stages/controls';
 import { resetGuardsOf } from '../transform/stages/copying';
@@ -265,7 +266,8 @@ class Forecaster {
 
   private systolic(): Row[] {
     const { module } = this;
-    const plan = cellLoopsIn(module.text()).length > 0 ? planSystolic(module) : undefined;
+    const hasLoops = findAll(module.unit, 'generateFor').length > 0;
+    const plan = hasLoops && cellLoopsIn(module.text()).length > 0 ? planSystolic(module) : undefined;
     if (!plan) return [];
     const [{ factor, lateBy }] = plan.skews;
     const stages = lateBy === undefined ? 0 : cellCount(module, plan.array.loop) + lateBy;

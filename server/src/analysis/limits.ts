@@ -1,13 +1,14 @@
-import { fullName, isSource, type Node } from '../circuit/circuit';
+import { fullName, isSource, type Circuit, type Node } from '../circuit/circuit';
 import { legalMoves, optimumOf, type Loop, type Optimum } from '../moves/bounds';
 import type { Limit } from '../protocol/report';
 import { Arrivals } from '../retime/arrivals';
+import { turned } from '../retime/graph';
 import { leastPeriod } from '../retime/leastPeriod';
-import { groupBy, largest } from '../support/collections';
+import { largest } from '../support/collections';
 import { lineOf } from '../support/source';
 import { counted, listed, quoted } from '../support/wording';
 import { overheadPs } from '../timing/target';
-import { vertexOf } from '../moves/moveSpace';
+import { nodeAt, SINK, vertexOf } from '../moves/moveSpace';
 import { timeText } from './figures';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { describeNode, pathOf } from './paths';
@@ -115,14 +116,15 @@ function pinLimit(module: ModuleAnalysis, optimum: Optimum): FoundLimit | undefi
   };
 }
 
-function latencyLimit(module: ModuleAnalysis, { graph, lags, clock }: Optimum, loop: Loop | undefined): FoundLimit {
+function latencyLimit(module: ModuleAnalysis, optimum: Optimum, loop: Loop | undefined): FoundLimit {
+  const { graph, lags, clock } = optimum;
   const { target } = module.design;
   const arrivals = new Arrivals(graph);
   arrivals.update(lags);
   const worst = largest(module.circuit.nodes, (node) => arrivals.time[vertexOf(node)]);
   if (!worst || arrivals.time[vertexOf(worst)] === 0)
     return { kind: 'latency', message: 'There is no logic between its registers and ports.', nodes: [] };
-  const anchors = (['from', 'to'] as const).map((side) => anchorOf(worst, side, module, lags));
+  const anchors = (['from', 'to'] as const).map((side) => anchorOf(worst, side, module.circuit, optimum));
   const path = clock.endpoints.length > 0 ? pathOf(clock.endpoints[0], clock) : [];
   const [start, end] = anchors[0] && anchors[1] && anchors[0] !== anchors[1] ? anchors : [path.at(0), path.at(-1)];
   const between = start && end && start !== end ? ` between '${fullName(start)}' and '${fullName(end)}'` : '';
@@ -137,19 +139,20 @@ function latencyLimit(module: ModuleAnalysis, { graph, lags, clock }: Optimum, l
 }
 
 /** The port or fixed register that the fewest registers separate from `node`, on one side of it. */
-function anchorOf(node: Node, side: 'from' | 'to', module: ModuleAnalysis, lags: Int32Array): Node | undefined {
-  const linksAt = groupBy(module.space().links, (link) => link[side === 'from' ? 'to' : 'from']);
-  const lagOf = (each: Node | undefined): number => (each ? lags[vertexOf(each)] : 0);
-  const seen = new Set([node]);
-  const queues: Node[][] = [[node]];
+function anchorOf(node: Node, side: 'from' | 'to', { nodes }: Circuit, { graph, lags }: Optimum): Node | undefined {
+  const { first, to, weight } = side === 'from' ? turned(graph.edges) : graph.edges;
+  const sign = side === 'from' ? -1 : 1;
+  const isSeen = new Uint8Array(graph.size);
+  isSeen[SINK] = isSeen[vertexOf(node)] = 1;
+  const queues: number[][] = [[vertexOf(node)]];
   for (let distance = 0; distance < queues.length; distance++)
-    for (const current of queues[distance] ?? []) {
+    for (const vertex of queues[distance] ?? []) {
+      const current = nodeAt(vertex, nodes);
       if (side === 'from' ? isSource(current) : current.op === 'output') return current;
-      for (const link of linksAt.get(current) ?? []) {
-        const next = link[side];
-        if (!next || seen.has(next)) continue;
-        seen.add(next);
-        (queues[distance + link.registers.length + lagOf(link.to) - lagOf(link.from)] ??= []).push(next);
+      for (let edge = first[vertex]; edge < first[vertex + 1]; edge++) {
+        if (isSeen[to[edge]]) continue;
+        isSeen[to[edge]] = 1;
+        (queues[distance + weight[edge] + sign * (lags[to[edge]] - lags[vertex])] ??= []).push(to[edge]);
       }
     }
   return undefined;

@@ -13,8 +13,8 @@ export class Structure {
       if (isSource(node)) this.numbers[id] = id;
       else if (op === 'wire') this.numbers[id] = this.numberOf(inputs[0]);
       else {
-        const shape =
-          value?.toString(16) ?? [op, signed, offset, stride, ...inputs.map((input) => this.numberOf(input))].join();
+        let shape = value?.toString(16) ?? `${op}${Number(signed)} ${offset} ${stride}`;
+        if (value === undefined) for (const input of inputs) shape += ` ${this.numberOf(input)}`;
         this.numbers[id] = entryOf(firstWith, `${width} ${shape}`, () => id);
       }
     }

@@ -1,6 +1,6 @@
 import { clockOf, isSource, type Node } from '../circuit/circuit';
 import type { Boundary } from '../project/options';
-import { createGraph, type Arc, type RetimingGraph } from '../retime/graph';
+import { ArcList, graphOf, type RetimingGraph } from '../retime/graph';
 import { slowestCycle } from '../retime/iterationBound';
 import { leastPeriod } from '../retime/leastPeriod';
 import { overheadPs } from '../timing/target';
@@ -44,12 +44,14 @@ export interface Loop {
 
 /** The slowest feedback loop of a clock, through data, enables and memories alike. */
 export function slowestLoop(clock: ClockTiming, { circuit, domains, target }: Timing): Loop | undefined {
-  const edges = circuit.nodes.flatMap((node) => {
-    if (isSource(node) && !domains.of(node).includes(clock.domain)) return [];
-    const inputs = node.op === 'register' ? node.inputs.filter((input) => input !== clockOf(node)) : node.inputs;
-    return inputs.map((input): Arc => [input.id, node.id, Number(isSource(node))]);
-  });
-  const cycle = slowestCycle(createGraph(clock.delayPs, edges));
+  const edges = new ArcList(circuit.nodes.length);
+  for (const node of circuit.nodes) {
+    const isState = isSource(node);
+    if (isState && !domains.of(node).includes(clock.domain)) continue;
+    for (const input of node.inputs)
+      if (node.op !== 'register' || input !== clockOf(node)) edges.add(input.id, node.id, Number(isState));
+  }
+  const cycle = slowestCycle(graphOf(clock.delayPs, edges));
   if (!cycle) return undefined;
   const { vertices, delay, registers } = cycle;
   return {

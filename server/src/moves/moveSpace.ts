@@ -1,7 +1,7 @@
 import { dataOf, isSource, isWiring, type Circuit, type Node } from '../circuit/circuit';
 import type { Boundary } from '../project/options';
 import { ArcList, HOST, type Arc, type RetimingGraph } from '../retime/graph';
-import { append, entryOf, Partition } from '../support/collections';
+import { entryOf, groupBy, Partition } from '../support/collections';
 import type { ClockTiming } from '../timing/timer';
 import { layersAcross } from './layers';
 
@@ -39,6 +39,7 @@ type Role = (typeof Role)[keyof typeof Role];
 
 export const SINK = 1;
 export const vertexOf = (node: Node): number => node.id + 2;
+export const nodeAt = (vertex: number, nodes: readonly Node[]): Node => nodes[vertex - 2];
 
 /** The legal retimings of a circuit, as a graph for the solver. */
 export class MoveSpace {
@@ -89,7 +90,8 @@ export class MoveSpace {
     return starts ? Role.Source : Role.Logic;
   }
 
-  private forEachLink(visit: Visitor): void {
+  /** `readers` may grow meanwhile. */
+  private forEachLink(visit: Visitor, readers: Iterable<Node> = this.circuit.nodes): void {
     const { roles } = this;
     const lastReaders = new Int32Array(roles.length).fill(-1);
     const visitLinksInto = (node: Node): void => {
@@ -106,7 +108,7 @@ export class MoveSpace {
           visit(from, roles[id] === Role.Logic ? node : undefined, input, registers);
       }
     };
-    this.circuit.nodes.forEach(visitLinksInto);
+    for (const node of readers) visitLinksInto(node);
   }
 
   /** Nodes of one group have one lag. */
@@ -167,19 +169,19 @@ export class MoveSpace {
   /** A register that only wiring separates from a port stays there. */
   private boundaryConstraints(boundary: Boundary): Arc[] {
     const constraints: Arc[] = [];
-    const walk = (ports: Node[], near: 'from' | 'to', keep: (node: Node, spare: number) => Arc): void => {
-      const linksAt = new Map<Node | undefined, Link[]>();
-      for (const link of this.links) append(linksAt, link[near], link);
-      const reached = new Set(ports);
-      for (const node of reached)
-        for (const link of linksAt.get(node) ?? []) {
-          const far = link[near === 'to' ? 'from' : 'to'];
-          if (far && link.registers.length > 0) constraints.push(keep(far, link.registers.length - 1));
-          else if (far && isWiring(far)) reached.add(far);
-        }
-    };
-    if (boundary !== 'free') walk(this.circuit.outputs, 'to', atMost);
-    if (boundary === 'both') walk(this.circuit.inputs, 'from', (node, spare) => atLeast(node, -spare));
+    const beforeOutputs = new Set(boundary === 'free' ? [] : this.circuit.outputs);
+    this.forEachLink((from, _to, _input, registers) => {
+      if (registers > 0) constraints.push(atMost(from, registers - 1));
+      else if (isWiring(from)) beforeOutputs.add(from);
+    }, beforeOutputs);
+    if (boundary !== 'both') return constraints;
+    const linksFrom = groupBy(this.links, ({ from }) => from);
+    const afterInputs = new Set(this.circuit.inputs);
+    for (const node of afterInputs)
+      for (const { to, registers } of linksFrom.get(node) ?? []) {
+        if (to && registers.length > 0) constraints.push(atLeast(to, 1 - registers.length));
+        else if (to && isWiring(to)) afterInputs.add(to);
+      }
     return constraints;
   }
 }

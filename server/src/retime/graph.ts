@@ -89,21 +89,23 @@ export function listOf({ first, to, weight }: Arcs): Arc[] {
   return list;
 }
 
-export function createGraph(
-  delay: ArrayLike<number>,
-  edges: readonly Arc[],
-  constraints: readonly Arc[] = [],
-): RetimingGraph {
+export function graphOf(delay: Float64Array, edges: ArcList, constraints = new ArcList()): RetimingGraph {
   const size = delay.length;
   return {
     size,
-    delay: Float64Array.from(delay),
+    delay,
     startDelay: new Float64Array(size),
     endDelay: new Float64Array(size),
-    edges: arcsFrom(size, edges),
-    constraints: arcsFrom(size, constraints),
+    edges: edges.grouped(size),
+    constraints: constraints.grouped(size),
   };
 }
+
+export const createGraph = (
+  delay: ArrayLike<number>,
+  edges: readonly Arc[],
+  constraints: readonly Arc[] = [],
+): RetimingGraph => graphOf(Float64Array.from(delay), new ArcList().addAll(edges), new ArcList().addAll(constraints));
 
 /** With every arc turned round. Its legal lags are the original's, negated. */
 export function reversed(graph: RetimingGraph): RetimingGraph {

@@ -1,5 +1,5 @@
 import { checkCancelled } from '../support/cancellation';
-import { arcsFrom, listOf, reversed, type Arcs, type RetimingGraph } from './graph';
+import { ArcList, turned, type Arcs, type RetimingGraph } from './graph';
 
 export interface Cycle {
   vertices: number[];
@@ -16,9 +16,8 @@ const TOLERANCE = 1e-6;
 export function slowestCycle(graph: RetimingGraph): Cycle | undefined {
   const { size, delay } = graph;
   const { first, to, weight } = withoutDeadEnds(graph);
-  const vertices = Array.from({ length: size }, (_, vertex) => vertex).filter(
-    (vertex) => first[vertex] < first[vertex + 1],
-  );
+  const vertices: number[] = [];
+  for (let vertex = 0; vertex < size; vertex++) if (first[vertex] < first[vertex + 1]) vertices.push(vertex);
   const policy = first.slice(0, size);
   const ratio = new Float64Array(size);
   const potential = new Float64Array(size);
@@ -29,6 +28,7 @@ export function slowestCycle(graph: RetimingGraph): Cycle | undefined {
     let slowest: Cycle | undefined;
     const walkThatReached = new Int32Array(size).fill(-1);
     for (const start of vertices) {
+      if (walkThatReached[start] >= 0) continue;
       const walk: number[] = [];
       let vertex = start;
       for (; walkThatReached[vertex] < 0; vertex = to[policy[vertex]]) {
@@ -77,14 +77,17 @@ export function slowestCycle(graph: RetimingGraph): Cycle | undefined {
 /** The edges from which a cycle can be reached. */
 function withoutDeadEnds(graph: RetimingGraph): Arcs {
   const { size, edges } = graph;
-  const incoming = reversed(graph).edges;
-  const exits = new Int32Array(size).map((_, vertex) => edges.first[vertex + 1] - edges.first[vertex]);
-  const dead = Array.from({ length: size }, (_, vertex) => vertex).filter((vertex) => exits[vertex] === 0);
+  const incoming = turned(edges);
+  const exits = new Int32Array(size);
+  const dead: number[] = [];
+  for (let vertex = 0; vertex < size; vertex++)
+    if ((exits[vertex] = edges.first[vertex + 1] - edges.first[vertex]) === 0) dead.push(vertex);
   for (const vertex of dead)
     for (let edge = incoming.first[vertex]; edge < incoming.first[vertex + 1]; edge++)
       if (--exits[incoming.to[edge]] === 0) dead.push(incoming.to[edge]);
-  return arcsFrom(
-    size,
-    listOf(edges).filter(([, to]) => exits[to] > 0),
-  );
+  const live = new ArcList(edges.to.length);
+  for (let from = 0; from < size; from++)
+    for (let edge = edges.first[from]; edge < edges.first[from + 1]; edge++)
+      if (exits[edges.to[edge]] > 0) live.add(from, edges.to[edge], edges.weight[edge]);
+  return live.grouped(size);
 }

@@ -1,4 +1,4 @@
-import { append, entryOf, groupBy, largest, lazy } from '../support/collections';
+import { entryOf, groupBy, largest, lazy } from '../support/collections';
 import { contains, textOf, type SourceFile, type Span } from '../support/source';
 import type { GenerateBlock, Item, Process, Unit } from '../syntax/ast';
 import { lex } from '../syntax/lexer';
@@ -33,8 +33,12 @@ export class ModuleText {
   readonly words: ReadonlySet<string>;
   readonly lineEnding: string;
   private readonly regions: Span[];
-  private readonly nodesByKind = new Map<SyntaxNode['kind'], SyntaxNode[]>();
-  private readonly parents = new Map<SyntaxNode, SyntaxNode | undefined>();
+  private readonly blocks = lazy(() => this.all('generateBlock'));
+  private readonly parents = lazy(() => {
+    const parents = new Map<SyntaxNode, SyntaxNode | undefined>();
+    walk(this.unit, (node, parent) => void parents.set(node, parent));
+    return parents;
+  });
 
   constructor(readonly unit: Unit) {
     const file = (this.file = unit.span.file);
@@ -43,23 +47,19 @@ export class ModuleText {
     this.words = new Set(this.tokens.filter((token) => token.tokenType === Word).map(({ image }) => image));
     this.lineEnding = /\r\n?|\n/.exec(file.text.slice(unit.span.start))?.[0] ?? '\n';
     this.regions = unit.tree.conditionalRegions.filter((region) => contains(unit.span, region));
-    walk(unit, (node, parent) => {
-      this.parents.set(node, parent);
-      append(this.nodesByKind, node.kind, node);
-    });
   }
 
   all<Kind extends SyntaxNode['kind']>(kind: Kind): (SyntaxNode & { kind: Kind })[] {
-    return (this.nodesByKind.get(kind) ?? []).filter((node): node is SyntaxNode & { kind: Kind } => node.kind === kind);
+    return findAll(this.unit, kind);
   }
 
   parentOf(node: SyntaxNode): SyntaxNode | undefined {
-    return this.parents.get(node);
+    return this.parents().get(node);
   }
 
   /** Innermost first, without the module. */
   ancestorsOf(node: SyntaxNode): SyntaxNode[] {
-    const parent = this.parents.get(node);
+    const parent = this.parentOf(node);
     return parent && parent !== this.unit ? [parent, ...this.ancestorsOf(parent)] : [];
   }
 
@@ -140,14 +140,15 @@ export class ModuleText {
 
   /** The innermost generate block around an offset, or else the module. */
   homeAt(offset: number): Home {
-    const blocks = this.nodesByKind.get('generateBlock') ?? [];
-    const inner = blocks.findLast(({ span }) => span.file === this.file && span.start <= offset && offset < span.end);
-    return inner?.kind === 'generateBlock' ? inner : this.unit;
+    const inner = this.blocks().findLast(
+      ({ span }) => span.file === this.file && span.start <= offset && offset < span.end,
+    );
+    return inner ?? this.unit;
   }
 
   /** The list that an item stands in. */
   siblingsOf(item: Item): Item[] | undefined {
-    const parent = this.parents.get(item);
+    const parent = this.parentOf(item);
     if (parent?.kind === 'block') return parent.declarations;
     if (this.header().has(item) || parent?.kind === 'case' || parent?.kind === 'pattern') return undefined;
     return parent && 'items' in parent && parent.kind !== 'generateCase' ? parent.items : [];

@@ -1,3 +1,4 @@
+import { append, entryOf } from '../support/collections';
 import type { DataType, Expression, Item, Statement, Unit } from './ast';
 
 export type SyntaxNode = Expression | Statement | Item | DataType | Unit;
@@ -33,9 +34,21 @@ export function walk(root: object, visit: (node: SyntaxNode, parent: SyntaxNode 
   }
 }
 
+const indexes = new WeakMap<object, Map<string, SyntaxNode[]>>();
+
+/** Whole modules are searched for many kinds, so they are walked once. */
+function indexOf(root: object): Map<string, SyntaxNode[]> {
+  return entryOf(indexes, root, () => {
+    const index = new Map<string, SyntaxNode[]>();
+    walk(root, (node) => append(index, node.kind, node));
+    return index;
+  });
+}
+
 export function findAll<Kind extends SyntaxNode['kind']>(root: object, kind: Kind): (SyntaxNode & { kind: Kind })[] {
   const found: (SyntaxNode & { kind: Kind })[] = [];
   const isWanted = (node: SyntaxNode): node is SyntaxNode & { kind: Kind } => node.kind === kind;
+  if ('tree' in root) return indexOf(root).get(kind)?.filter(isWanted) ?? [];
   walk(root, (node) => {
     if (isWanted(node)) found.push(node);
   });

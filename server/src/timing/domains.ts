@@ -1,6 +1,6 @@
 import { clockOf, fullName, isSource, writePortsOf, type Circuit, type Node } from '../circuit/circuit';
 import type { Structure } from '../circuit/structure';
-import { entryOf } from '../support/collections';
+import { entryOf, lazy } from '../support/collections';
 
 /** The registers and memories that one clock drives. */
 export interface Domain {
@@ -31,10 +31,10 @@ export class Domains {
   readonly all: Domain[];
   private readonly byClock = new Map<Node, Domain>();
   /** For each node's id, the domains whose state it depends on within a cycle. */
-  private readonly launchers: (readonly Domain[])[] = [];
+  private readonly launchers: () => (readonly Domain[])[];
 
   constructor(circuit: Circuit, structure: Structure) {
-    const clocks = circuit.nodes.flatMap(clocksOf);
+    const clocks = circuit.nodes.filter(isSource).flatMap(clocksOf);
     const direct = new Set(clocks.map((clock) => rootClock(clock, () => false)));
     const isClock = (node: Node): boolean =>
       direct.has(node) ||
@@ -51,10 +51,14 @@ export class Domains {
       byRoot.size > 0
         ? [...byRoot.values()].sort((a, b) => a.name.localeCompare(b.name))
         : [{ name: '', clock: undefined }];
-    for (const node of circuit.nodes)
-      this.launchers[node.id] = isSource(node)
-        ? this.of(node)
-        : node.inputs.reduce((found: readonly Domain[], input) => union(found, this.launchers[input.id]), []);
+    this.launchers = lazy(() => {
+      const launchers: (readonly Domain[])[] = [];
+      for (const node of circuit.nodes)
+        launchers[node.id] = isSource(node)
+          ? this.of(node)
+          : node.inputs.reduce((found: readonly Domain[], input) => union(found, launchers[input.id]), []);
+      return launchers;
+    });
   }
 
   ofClock(clock: Node): Domain {
@@ -67,7 +71,7 @@ export class Domains {
   }
 
   launching(node: Node): readonly Domain[] {
-    return this.launchers[node.id];
+    return this.launchers()[node.id];
   }
 }
 

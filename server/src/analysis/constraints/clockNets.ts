@@ -1,5 +1,6 @@
 import { clockOf, isSource, type Instance, type Node } from '../../circuit/circuit';
 import type { Named } from '../../project/constraints/names';
+import { entryOf, groupBy } from '../../support/collections';
 import type { Expression, Unit } from '../../syntax/ast';
 import { findAll, rootOf, withoutParentheses } from '../../syntax/walk';
 import { itemsIn, linksIn, type Hierarchy, type Lineage, type Link } from '../hierarchy';
@@ -134,17 +135,17 @@ function directionOf(name: string, unit: Unit): string | undefined {
     ?.direction;
 }
 
+const linksByName = new WeakMap<Unit, Map<string | undefined, Link[]>>();
+
 /** The module that a node is in, and the way to it from the circuit's top. */
 function placeOf(instance: Instance, module: ModuleAnalysis): { unit: Unit; lineage: Lineage } | undefined {
   if (!instance.parent) return { unit: module.unit, lineage: [] };
   const outer = placeOf(instance.parent.instance, module);
   const name = instance.path.slice(instance.parent.instance.path.length, -1);
   const ownName = /([^.[]+)(\[[^.]*)?$/.exec(name)?.[1];
-  const link =
-    outer &&
-    linksIn(outer.unit).find(
-      (each) => each.instance.name?.name === ownName && each.item.module.name === instance.module,
-    );
+  const named =
+    outer && entryOf(linksByName, outer.unit, () => groupBy(linksIn(outer.unit), (each) => each.instance.name?.name));
+  const link = named?.get(ownName)?.find((each) => each.item.module.name === instance.module);
   const unit = link && module.design.hierarchy.childOf(link);
   return outer && link && unit && { unit, lineage: [...outer.lineage, { ...link, name }] };
 }

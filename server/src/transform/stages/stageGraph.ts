@@ -10,7 +10,7 @@ import {
 import { SINK, vertexOf, type Delays } from '../../moves/moveSpace';
 import type { Pins } from '../../moves/pins';
 import { fewestRegisters, priceOf } from '../../retime/fewestRegisters';
-import { createGraph, HOST, type Arc, type RetimingGraph } from '../../retime/graph';
+import { ArcList, graphOf, HOST, type RetimingGraph } from '../../retime/graph';
 import { fewestMoves } from '../../retime/leastPeriod';
 import { influencesOn } from './controls';
 
@@ -63,12 +63,15 @@ export function grownGraph(model: Model, { stages, factor }: Growth): RetimingGr
   const loadOf = (node: Node): number => loads.get(node) ?? vertexOf(node);
   const registersAfter = (node: Node): number => (node.op === 'register' && !loads.has(node) ? factor : 0);
   const size = circuit.nodes.length + 2 + pinned.length;
-  const edges: Arc[] = [];
-  const constraints: Arc[] = [];
+  const [edges, constraints] = [new ArcList(size), new ArcList()];
   const delay = new Float64Array(size);
-  const fix = (vertex: number): void => void constraints.push([vertex, HOST, 0], [HOST, vertex, 0]);
+  const fix = (vertex: number): void =>
+    void constraints.addAll([
+      [vertex, HOST, 0],
+      [HOST, vertex, 0],
+    ]);
   const connect = (from: Node, to: Node): void => {
-    if (from.value === undefined) edges.push([vertexOf(from), loadOf(to), registersAfter(from)]);
+    if (from.value === undefined) edges.add(vertexOf(from), loadOf(to), registersAfter(from));
   };
   const muxPs = factor > 1 ? choicePs(model) : 0;
   const isShared = (condition: Node): boolean =>
@@ -94,22 +97,22 @@ export function grownGraph(model: Model, { stages, factor }: Growth): RetimingGr
         delay[loadOf(node)] = Math.round(muxPs);
       });
       if (pins.has(node)) {
-        edges.push([loadOf(node), vertex, factor]);
-        constraints.push([loadOf(node), vertex, factor - 1]);
+        edges.add(loadOf(node), vertex, factor);
+        constraints.add(loadOf(node), vertex, factor - 1);
         if (factor === 1) [vertex, loadOf(node)].forEach(fix);
       }
     } else if (isSource(node)) {
       fix(vertex);
       for (const input of new Set(node.inputs))
-        if (input.value === undefined) edges.push([vertexOf(input), SINK, registersAfter(input)]);
-    } else for (const input of new Set(node.inputs)) connect(input, node);
+        if (input.value === undefined) edges.add(vertexOf(input), SINK, registersAfter(input));
+    } else for (const input of node.inputs) connect(input, node);
     if (pins.has(node) && node.op !== 'register') fix(vertex);
     if (node.op !== 'output' || node.value !== undefined) continue;
-    edges.push([vertex, SINK, stages]);
+    edges.add(vertex, SINK, stages);
     if (holdsOutputs && isRegistered(node))
-      for (const register of makersOf(node)) constraints.push([loadOf(register), HOST, stages + factor - 1]);
+      for (const register of makersOf(node)) constraints.add(loadOf(register), HOST, stages + factor - 1);
   }
-  const graph = createGraph(delay, edges, constraints);
+  const graph = graphOf(delay, edges, constraints);
   for (const node of circuit.nodes) {
     if (isSource(node)) continue;
     graph.startDelay[vertexOf(node)] = Math.max(0, Math.round(delays.alonePs[node.id]) - delay[vertexOf(node)]);

@@ -4,7 +4,7 @@ import type { Limit } from '../protocol/report';
 import { Arrivals } from '../retime/arrivals';
 import { turned } from '../retime/graph';
 import { leastPeriod } from '../retime/leastPeriod';
-import { largest } from '../support/collections';
+import { entryOf, largest, lazy } from '../support/collections';
 import { lineOf } from '../support/source';
 import { counted, listed, quoted } from '../support/wording';
 import { overheadPs } from '../timing/target';
@@ -83,11 +83,15 @@ function loopLimit({ nodes, delayPs, registers }: Loop, { design: { target } }: 
   };
 }
 
+type Hindrance = { nodes: Node[]; periodPs: number } | undefined;
+
+const hindrances = new WeakMap<Optimum, () => Hindrance>();
+
 /** The pinned registers that would move if they could, where that would pay, with the period then in reach. */
-export function pinsInTheWay(
-  module: ModuleAnalysis,
-  { clock, periodPs }: Optimum,
-): { nodes: Node[]; periodPs: number } | undefined {
+export const pinsInTheWay = (module: ModuleAnalysis, optimum: Optimum): Hindrance =>
+  entryOf(hindrances, optimum, () => lazy(() => findHindrance(module, optimum)))();
+
+function findHindrance(module: ModuleAnalysis, { clock, periodPs }: Optimum): Hindrance {
   const { target, boundary } = module.design;
   const timing = module.timing();
   const pins = module.pins();

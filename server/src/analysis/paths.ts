@@ -19,7 +19,7 @@ export function describeNode(node: Node): string {
   const { operator, span, instance } = node.site;
   if (!operator) return fullName(node) ?? abridged(textOf(span), 40);
   const isShort =
-    span.origin === 'typed' && abridged(textOf(span), 41).length <= 40 && !/^(if|case)/.test(operator.label);
+    span.origin === 'typed' && !/^(if|case)/.test(operator.label) && abridged(textOf(span), 41).length <= 40;
   const text = isShort ? abridged(textOf(span)) : operator.label;
   return instance.path === '' ? text : `${text} in ${instance.path.slice(0, -1)}`;
 }

@@ -9,17 +9,23 @@ type Bundle = (require: NodeJS.Require, filename: string, dirname: string) => vo
 const bundle = path.join(__dirname, 'commands.cjs');
 const cache = path.join(__dirname, 'commands.cache');
 
-// V8 passes over a cache that another version of it has made.
-const script = new vm.Script(`(function (require, __filename, __dirname) {${fs.readFileSync(bundle, 'utf8')}\n})`, {
-  filename: bundle,
-  cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
-});
-
-// The build asks for this after a sample run, so that the cache holds the functions which that has called.
-if (process.env.HDL_RETIME_WRITE_CACHE)
-  process.on('exit', () => {
-    fs.writeFileSync(`${cache}.new`, script.createCachedData());
-    fs.renameSync(`${cache}.new`, cache);
+function runCommands(): void {
+  // V8 passes over a cache that another version of it has made.
+  const script = new vm.Script(`(function (require, __filename, __dirname) {${fs.readFileSync(bundle, 'utf8')}\n})`, {
+    filename: bundle,
+    cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
   });
 
-(script.runInThisContext() as Bundle)(createRequire(bundle), bundle, __dirname);
+  // The build asks for this after a sample run, so that the cache holds the functions which that has called.
+  if (process.env.HDL_RETIME_WRITE_CACHE)
+    process.on('exit', () => {
+      fs.writeFileSync(`${cache}.new`, script.createCachedData());
+      fs.renameSync(`${cache}.new`, cache);
+    });
+
+  (script.runInThisContext() as Bundle)(createRequire(bundle), bundle, __dirname);
+}
+
+// The server lives long, and so is spared the memory that the commands take.
+if (process.argv.slice(2).join(' ') === 'lsp --stdio') createRequire(bundle)('./server.cjs');
+else runCommands();

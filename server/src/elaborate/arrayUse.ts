@@ -36,6 +36,7 @@ function findMemoryNames(unit: Unit): Set<string> {
     }
     return false;
   });
+  if (uses.size === 0) return new Set();
   for (const name of counters) signals.delete(name);
 
   const note = (expression: Expression, use: Use): void => {

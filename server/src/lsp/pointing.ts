@@ -4,7 +4,7 @@ import { STAGE, type Dated, type OpenFile, type OpenModule } from './openFile';
 import type { Session } from './session';
 
 /** Its snapshot follows its diagnostics so closely that a hover had better wait than contradict them. */
-const SMALL_MODULE = { nodes: 1000, patienceMs: 500 };
+const SMALL_MODULE = { nodes: 400, patienceMs: 500 };
 
 export interface Spot {
   range: Range;

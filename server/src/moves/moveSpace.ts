@@ -153,10 +153,11 @@ export class MoveSpace {
   private addClassConstraints(constraints: ArcList): void {
     const { movable } = this;
     if (!this.rules.ties && movable.every((node) => this.classOf(node) === this.classOf(movable[0]))) return;
+    // Nodes that are tied share their limits.
     const isDone = new Uint8Array(this.size);
     const limit = (node: Node | undefined): void => {
-      if (!node || isDone[node.id]) return;
-      isDone[node.id] = 1;
+      if (!node || isDone[this.groupOf(node)]) return;
+      isDone[this.groupOf(node)] = 1;
       constraints.add(vertexOf(node), HOST, this.layersAt(node, 'backward').length);
       constraints.add(HOST, vertexOf(node), this.layersAt(node, 'forward').length);
     };

@@ -42,12 +42,14 @@ export function leastPeriod(whole: RetimingGraph, enough = 0): { period: number;
   const step = stepOf(graph);
   let floor = Math.max(slowestVertex(graph).delay, step * Math.floor(enough / step));
   // The least lags for one period are below those for any shorter one, so each trial starts from the last success.
-  while (floor < period) {
-    const goal = step * Math.floor((floor + period - step) / (2 * step));
+  // A period that has just been reached is often the least, which one trial just below it shows.
+  for (let isFresh = true; floor < period;) {
+    const goal: number = isFresh ? period - step : step * Math.floor((floor + period - step) / (2 * step));
     const trial = own.slice();
     const reached = raising.toMeet(trial, goal);
     if (reached === undefined) floor = goal + step;
     else [own, period] = [trial, reached];
+    isFresh = !isFresh && reached !== undefined;
   }
   const lags = new Int32Array(whole.size);
   raiseAlong(skeleton, own, lags);

@@ -3,7 +3,7 @@ import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import { groupBy } from '../support/collections';
 import { contains, lineOf, type Span } from '../support/source';
-import type { Expression } from '../syntax/ast';
+import type { Expression, Process } from '../syntax/ast';
 import { spanOf, Word, type Token } from '../syntax/tokens';
 import { findAll, rootOf } from '../syntax/walk';
 import type { ModuleText } from './moduleText';
@@ -46,19 +46,24 @@ function understoodOffsets({ bindings, unit }: Elaboration, text: ModuleText): S
 }
 
 function followersIn({ bindings }: Elaboration, text: ModuleText): BlindSpots['followers'] {
+  const loops = text.all('loop');
+  const looping = text.all('process').filter((process) => loops.some(({ span }) => contains(process.span, span)));
+  const processOf = ({ span }: Expression): Process | undefined =>
+    looping.find((process) => contains(process.span, span));
   const reads = [...bindings.reads].filter(
-    ([, { syntax, inSubroutine }]) => syntax.kind === 'name' && !inSubroutine && text.isEditable(syntax.span),
+    ([, { syntax, inSubroutine }]) =>
+      syntax.kind === 'name' && !inSubroutine && processOf(syntax) && text.isEditable(syntax.span),
   );
   const live = new Set(reads.flatMap(([node, { syntax }]) => (node.id >= 0 ? [syntax] : [])));
   const bySignal = groupBy(reads, ([, { signal }]) => signal);
   return reads.flatMap(([, { syntax, signal }]) => {
-    const process = live.has(syntax) ? undefined : text.processOf(syntax);
+    const process = live.has(syntax) ? undefined : processOf(syntax);
     const leaders =
       process &&
       bySignal
         .get(signal)
         ?.flatMap(([node, read]) => (node.id >= 0 && contains(process.span, read.syntax.span) ? [node] : []));
-    return leaders && leaders.length > 0 && findAll(process, 'loop').length > 0 ? [{ syntax, leaders }] : [];
+    return leaders && leaders.length > 0 ? [{ syntax, leaders }] : [];
   });
 }
 

@@ -1,6 +1,7 @@
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Formula } from '../elaborate/formula';
 import type { Scope } from '../elaborate/scope';
+import { entryOf } from '../support/collections';
 import { contains, textOf } from '../support/source';
 import type { Expression } from '../syntax/ast';
 import { findAll } from '../syntax/walk';
@@ -29,6 +30,7 @@ export class Widths {
   private readonly positive = new Set<string>();
   /** The operands of each maximum that had to be spelled out. */
   private readonly maxima = new Map<string, [Polynomial, Polynomial]>();
+  private readonly known = new Map<Formula, Polynomial | undefined>();
   private readonly spaced: boolean;
   private readonly scope: Scope;
 
@@ -51,11 +53,17 @@ export class Widths {
       const [only, second] = width ? this.expanded(width).keys() : [];
       if (only && second === undefined) for (const factor of factorsOf(only)) this.positive.add(factor);
     }
+    // Maxima may come out simpler, now that more is known to be positive.
+    this.known.clear();
   }
 
   /** Undefined where this module has no way to spell it. */
   of(formula: Formula): Polynomial | undefined {
     if (typeof formula === 'number') return constantTerm(formula);
+    return entryOf(this.known, formula, () => this.workedOut(formula));
+  }
+
+  private workedOut(formula: Exclude<Formula, number>): Polynomial | undefined {
     if (formula.kind === 'unknown') return undefined;
     if (formula.kind === 'type')
       return contains(this.text.unit.span, formula.parameter.span) ? this.bitsOf(formula.parameter.name) : undefined;
@@ -100,6 +108,7 @@ export class Widths {
 
   /** Whether `a >= b` at every parameter value. */
   isAtLeast(a: Polynomial, b: Polynomial): boolean {
+    if (a.size === b.size && [...a].every(([monomial, coefficient]) => b.get(monomial) === coefficient)) return true;
     const excess = substitute(this.expanded(minus(a, b)), (factor) =>
       this.positive.has(factor) ? plus(atom(factor), ONE) : atom(factor),
     );
@@ -120,6 +129,7 @@ export class Widths {
 
   /** With each `localparam` put in terms of the parameters. */
   expanded(polynomial: Polynomial, depth = 0): Polynomial {
+    if (this.definitions.size === 0) return polynomial;
     return substitute(polynomial, (factor) => {
       const definition = depth < 16 ? this.definitions.get(factor) : undefined;
       const value = definition && this.valueOf(definition);

@@ -1,5 +1,6 @@
 import type { Circuit, Node } from '../circuit/circuit';
 import { Structure } from '../circuit/structure';
+import { checkCancelled } from '../support/cancellation';
 import type { Constraints } from './constraints';
 import type { Marks } from './delayGraph';
 import { Domains } from './domains';
@@ -29,6 +30,7 @@ function marksOf({ nodes }: Circuit, { exceptions = [] }: Constraints): Marks {
 }
 
 export function timeCircuit(circuit: Circuit, target: Target, constraints: Constraints = {}): Timing {
+  checkCancelled();
   const structure = new Structure(circuit);
   const domains = new Domains(circuit, structure);
   const graph = target.graphOf(circuit, structure, marksOf(circuit, constraints));

@@ -5,7 +5,7 @@ import { atMost, MoveSpace } from '../moves/moveSpace';
 import type { Pins } from '../moves/pins';
 import type { Boundary } from '../project/options';
 import type { Arc } from '../retime/graph';
-import { append, entryOf, groupBy } from '../support/collections';
+import { append, entryOf, groupBy, lazy } from '../support/collections';
 import { contains, type Span } from '../support/source';
 import type { Unit } from '../syntax/ast';
 import { findAll, withoutParentheses } from '../syntax/walk';
@@ -64,6 +64,9 @@ export class EditableModule {
   private readonly constants = new Set<Node>();
   private readonly passages = new Set<Node>();
   private readonly roots = new Map<Node, Root>();
+  private readonly hasBlocks = lazy(() =>
+    this.timing.circuit.nodes.some((node) => this.timing.target.absorbsRegisters(node)),
+  );
   private readonly ties: [Node, Node][] = [];
 
   constructor(private readonly surroundings: Surroundings) {
@@ -115,6 +118,7 @@ export class EditableModule {
   /** Whether a register after a node would become part of a DSP block or a RAM, on either side of it. */
   isAbsorbedAfter(node: Node): boolean {
     const { target } = this.timing;
+    if (!this.hasBlocks()) return false;
     let maker = node;
     while (isWiring(maker) && maker.inputs.length === 1) [maker] = maker.inputs;
     const readers = new Set(this.consumers[node.id]);

@@ -190,7 +190,7 @@ export class Graph implements Gates {
       this.pushInputs(node, pending);
     }
     this.budget.spend(found.length);
-    return found.length < 2 ? found : Array.from(Int32Array.from(found).sort());
+    return found.length < 32 ? found.sort((a, b) => a - b) : Array.from(Int32Array.from(found).sort());
   }
 
   /** The state bits that `roots` depend on. */

@@ -30,6 +30,7 @@ export interface Plan extends Rewrite {
 export class Planner {
   readonly obstacles: Obstacle[] = [];
   private graph: RetimingGraph;
+  private present: number | undefined;
   private least: number | undefined;
 
   constructor(
@@ -42,7 +43,7 @@ export class Planner {
 
   /** The longest path as the text stands. Like all periods here, it is logic alone, by the word-level delays. */
   presentPs(): number {
-    return periodOf(this.graph);
+    return (this.present ??= periodOf(this.graph));
   }
 
   leastPs(): number {
@@ -69,8 +70,9 @@ export class Planner {
   smallest(periodPs: number): Plan | undefined {
     const prices = this.pricesOf(BIT_PRICE_WHEN_SAVING, { register: 0, move: 1 });
     return this.write(() => {
-      const goal = Math.max(periodPs, this.leastPs());
-      const start = fewestMoves(this.graph, goal, 'forward');
+      const isMet = periodPs >= this.presentPs();
+      const goal = isMet ? periodPs : Math.max(periodPs, this.leastPs());
+      const start = isMet ? new Int32Array(this.graph.size) : fewestMoves(this.graph, goal, 'forward');
       return start && fewestRegisters(this.graph, goal, prices, start);
     });
   }
@@ -95,11 +97,15 @@ export class Planner {
         return rewrite.edits.length > 0 ? { ...rewrite, lags } : undefined;
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;
-        const { node, direction, layer } = error;
         this.obstacles.push(error);
-        this.graph = withConstraints(this.graph, [
-          direction === 'backward' ? atMost(node, layer) : atLeast(node, -layer),
-        ]);
+        // Ruling out one move may spare the others, but a large graph takes too long to solve again for each.
+        const ruledOut = this.graph.size > MAX_POLISHED_SIZE ? [error, ...error.fellows] : [error];
+        this.graph = withConstraints(
+          this.graph,
+          ruledOut.map(({ node, direction, layer }) =>
+            direction === 'backward' ? atMost(node, layer) : atLeast(node, -layer),
+          ),
+        );
         this.least = undefined;
       }
     }

@@ -22,6 +22,9 @@ export interface Stage {
 
 /** A move that the text cannot express, found while writing it. The solver tries again without it. */
 export class Obstacle extends Error {
+  /** Others that were found with it. */
+  fellows: Obstacle[] = [];
+
   constructor(
     readonly node: Node,
     readonly direction: 'forward' | 'backward',

@@ -65,12 +65,17 @@ export class StartValues {
     const leaving = [...stages.old.values()].filter(
       (stage) => stage.leavesAs !== undefined && stages.classOf(stage) === registerClass,
     );
+    const obstacles: Obstacle[] = [];
     for (const stage of leaving) {
       const free = this.freeStagesBehind(stage);
       const isRead = !unread?.get(stage.pattern.declarator.name)?.includes(occasion);
       for (const each of free) append(isRead ? this.dependents : this.idlers, each, stage);
-      if (isRead) this.justify(stage, free);
+      const obstacle = isRead ? this.justify(stage, free) : undefined;
+      if (!obstacle) continue;
+      obstacles.push(obstacle);
+      for (const each of free) this.dependents.get(each)?.pop();
     }
+    if (obstacles.length > 0) throw Object.assign(obstacles[0], { fellows: obstacles.slice(1) });
   }
 
   of(stage: Stage): Term {
@@ -174,8 +179,8 @@ export class StartValues {
   }
 
   /** Finds values before the logic that give `stage` its own, and keep those of the registers before it. */
-  private justify(stage: Stage, free: Stage[]): void {
-    if (this.holds(stage)) return;
+  private justify(stage: Stage, free: Stage[]): Unjustified | undefined {
+    if (this.holds(stage)) return undefined;
     const affected = (changes: Change[]): Stage[] => [
       ...new Set(changes.flatMap(([each]) => this.dependents.get(each) ?? [])),
     ];
@@ -191,7 +196,7 @@ export class StartValues {
     let trials = 0;
     for (const changes of combinations(options)) {
       if (++trials > MAX_TRIALS) break;
-      if (tryOut(changes, () => this.holds(stage))) return;
+      if (tryOut(changes, () => this.holds(stage))) return undefined;
     }
     // Then bit by bit, from the lowest wrong one up, as a sum or a product by an odd number is undone.
     const rigid = free.filter((each) => this.isRigid(each) && this.of(each).kind === 'number');
@@ -208,9 +213,9 @@ export class StartValues {
         tryOut([[each, { kind: 'number', value: this.of(each).value ^ bit }]], () => this.rightBits(stage) > right);
       if (!flips.some(flip)) break;
     }
-    if (this.holds(stage)) return;
+    if (this.holds(stage)) return undefined;
     const reason = `no values before the logic were found that give '${stage.pattern.declarator.name}' its ${this.noun}`;
-    throw new Unjustified(stage, this.occasion, reason);
+    return new Unjustified(stage, this.occasion, reason);
   }
 
   /** How many of the low bits are as they have to be. */

@@ -4,6 +4,7 @@ import { Budget, Unproved } from './budget';
 import { lagsBetween } from './lags';
 import { productOf } from './product/product';
 import type { System } from './product/system';
+import { provesByLags } from './retiming';
 import { interleaved } from './rules/interleaved';
 import { late } from './rules/late';
 import { unfolded } from './rules/unfolded';
@@ -72,6 +73,8 @@ class Comparison {
   ) {}
 
   verdict(): Verdict {
+    if (provesByLags(this.expected, this.actual))
+      return { kind: 'proved', method: 'its lags and its start values', lags: [] };
     const quick = [
       () => this.prove(QUICK, 'likeness'),
       () => this.prove(QUICK, 'history'),

@@ -3,7 +3,7 @@
 //   [-I DIR] [-D NAME=VALUE] [-P NAME=VALUE] [--idle INPUT=LEVEL] FILE...
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { Sources } from '../server/src/analysis/sources';
+import { Sources } from '../server/src/analysis/reading/sources';
 import { elaborate } from '../server/src/elaborate/elaborate';
 import { parameterFromText } from '../server/src/elaborate/parameters';
 import { DiskFiles } from '../server/src/project/files';

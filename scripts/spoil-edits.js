@@ -5,10 +5,10 @@ import { compareModules } from '../server/src/analysis/comparing';
 import { Design } from '../server/src/analysis/design';
 import { propose } from '../server/src/analysis/editing/propose';
 import { sourcesOf } from '../test/support/designs';
+import { eachRefutedByYosys } from '../test/support/judges';
 import { randomFrom } from '../test/support/random';
 import { randomPair } from '../test/support/randomPairs';
 import { spoilsOf } from '../test/support/spoiling';
-import { eachRefutedByYosys } from '../test/support/yosysJudge';
 
 const count = Number(process.argv[2]);
 if (!(count > 0)) {

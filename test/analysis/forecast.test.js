@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { offersAt, propose } from '../../server/src/analysis/editing/propose';
-import { forecastOf } from '../../server/src/analysis/forecast';
-import { limitOf } from '../../server/src/analysis/limits';
+import { forecastOf } from '../../server/src/analysis/outlook/forecast';
+import { limitOf } from '../../server/src/analysis/outlook/limits';
 import { CASES, EXAMPLES, topOf } from '../support/stages';
 
 const PRODUCT = `module top (input clk, input [15:0] a, b, output reg [31:0] y);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { offersAt, propose } from '../../server/src/analysis/editing/propose';
-import { limitOf } from '../../server/src/analysis/limits';
+import { limitOf } from '../../server/src/analysis/outlook/limits';
 import { fullName } from '../../server/src/circuit/circuit';
 import cases from '../cases/cases.json';
 import { topOf } from '../support/designs';

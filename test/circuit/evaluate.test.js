@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { assemble } from '../../server/src/circuit/assemble';
-import { joinBits } from '../../server/src/circuit/bits';
+import { joinBits } from '../../server/src/support/bits';
 import { concat, constant, createNode, operation, slice } from '../../server/src/circuit/build';
 import { untangle } from '../../server/src/circuit/loops';
 import { Simulation } from '../../server/src/circuit/simulate';

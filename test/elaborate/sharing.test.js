@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { elaborateOnce } from '../../server/src/analysis/elaborationCache';
-import { Blueprint } from '../../server/src/elaborate/blueprint';
+import { elaborateOnce } from '../../server/src/analysis/reading/elaborationCache';
+import { Blueprint } from '../../server/src/elaborate/hierarchy/blueprint';
 import { elaborate } from '../../server/src/elaborate/elaborate';
 import { SourceFile } from '../../server/src/support/source';
 import { inMemory, sourcesOf } from '../support/designs';

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { periodOf } from '../../server/src/retime/arrivals';
 import { fewestRegisters, priceOf } from '../../server/src/retime/fewestRegisters';
-import { createGraph, isLegal, listOf } from '../../server/src/retime/graph';
+import { listOf } from '../../server/src/retime/graph';
 import { slowestCycle } from '../../server/src/retime/iterationBound';
 import { lagRanges } from '../../server/src/retime/lagRanges';
 import { fewestMoves, leastPeriod } from '../../server/src/retime/leastPeriod';
-import { allLegalLags, correlator, leastPeriodByMatrices, randomGraph } from '../support/graphs';
+import { allLegalLags, correlator, createGraph, isLegal, leastPeriodByMatrices, randomGraph } from '../support/graphs';
 import { randomFrom } from '../support/random';
 
 const seeds = (count) => Array.from({ length: count }, (_, seed) => seed);

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { Design } from '../../server/src/analysis/design';
-import { Sources } from '../../server/src/analysis/sources';
+import { Sources } from '../../server/src/analysis/reading/sources';
 import { elaborate } from '../../server/src/elaborate/elaborate';
-import { DiskFiles } from '../../server/src/project/files';
+import { DiskFiles, textIfReadable } from '../../server/src/project/files';
 import { DEFAULT_OPTIONS } from '../../server/src/project/options';
-import { HDL_FILE, listFiles, readForIndex, WorkspaceIndex } from '../../server/src/project/workspaceIndex';
+import { HDL_FILE, listFiles, WorkspaceIndex } from '../../server/src/project/workspaceIndex';
 import { lineOf } from '../../server/src/support/source';
 import { loadTarget } from '../../server/src/timing/targets';
 
@@ -41,7 +41,7 @@ export async function workspaceOf(folder) {
   const files = new DiskFiles();
   const index = new WorkspaceIndex();
   const paths = await listFiles(path.resolve(folder), HDL_FILE);
-  for (const file of paths) index.update(file, await readForIndex(file));
+  for (const file of paths) index.update(file, textIfReadable(file));
   const open = (file, options) => new Sources({ ...DEFAULT_OPTIONS, files: [file], ...options }, files, index);
   return { paths, files, open };
 }

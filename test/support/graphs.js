@@ -1,4 +1,11 @@
-import { createGraph, listOf } from '../../server/src/retime/graph';
+import { ArcList, graphOf, listOf } from '../../server/src/retime/graph';
+
+/** Each edge and constraint is `[from, to, weight]`. */
+export const createGraph = (delay, edges, constraints = []) =>
+  graphOf(Float64Array.from(delay), new ArcList().addAll(edges), new ArcList().addAll(constraints));
+
+export const isLegal = ({ edges, constraints }, lags) =>
+  [edges, constraints].flatMap(listOf).every(([from, to, weight]) => lags[from] - lags[to] <= weight);
 
 /** Leiserson and Saxe's correlator. Vertex 0 is the host. */
 export const correlator = () =>

@@ -15,7 +15,7 @@ function inFolder(files, work) {
   };
   try {
     for (const [name, text] of Object.entries(files)) fs.writeFileSync(path.join(cwd, name), text);
-    return work(run);
+    return work(run, cwd);
   } finally {
     fs.rmSync(cwd, { recursive: true });
   }
@@ -105,5 +105,39 @@ export function warnedOfByVerilator({ file, top, before, after, parameters = {} 
         run('verilator', '--lint-only', '--no-timing', '--top-module', top, ...overrides, `${side}_${file}`).output,
     );
     return newWarning(old, edited, /%(?:Warning|Error)-?(\w*)/g);
+  });
+}
+
+const UNROLLED_CYCLES = 6;
+
+function unrollingScript({ before, after, top = 'top' }, index) {
+  const edges = `${before}${after}`.match(/@\s*\(\s*\w+edge \w+/g) ?? [];
+  const hasOneClock = new Set(edges.map((edge) => edge.replace(/[@(\s]/g, ''))).size <= 1;
+  const sides = ['old', 'new'];
+  return [
+    ...sides.map(
+      (side) =>
+        `read_verilog -sv ${index}-${side}.v; hierarchy -top ${top}; proc; flatten; rename ${top} ${side}; design -stash ${side}`,
+    ),
+    ...sides.map((side) => `design -copy-from ${side} ${side}`),
+    'miter -equiv -flatten old new miter; hierarchy -top miter; memory -nordff',
+    hasOneClock ? 'async2sync' : 'clk2fflogic',
+    `tee -q -o ${index}.log sat -seq ${hasOneClock ? UNROLLED_CYCLES : 2 * UNROLLED_CYCLES} -set-init-zero -prove trigger 0 -timeout 5`,
+    'design -reset',
+  ].join('\n');
+}
+
+/** For each pair, whether Yosys finds inputs that make the outputs differ in the first few cycles. One run serves all. */
+export function eachRefutedByYosys(pairs) {
+  const sources = pairs.flatMap(({ before, after }, index) => [
+    [`${index}-old.v`, before],
+    [`${index}-new.v`, after],
+  ]);
+  return inFolder({ ...Object.fromEntries(sources), 'judge.ys': pairs.map(unrollingScript).join('\n') }, (run, cwd) => {
+    const { ok, output } = run('yosys', '-q', '-s', 'judge.ys');
+    if (!ok) throw new Error(`Yosys cannot read them: ${output}`);
+    return pairs.map((_, index) =>
+      fs.readFileSync(path.join(cwd, `${index}.log`), 'utf8').includes('model found: FAIL'),
+    );
   });
 }

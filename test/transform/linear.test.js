@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { offersAt, propose } from '../../server/src/analysis/editing/propose';
 import { draftUnfolding } from '../../server/src/analysis/editing/loops/unfolding';
-import { forecastOf } from '../../server/src/analysis/forecast';
+import { forecastOf } from '../../server/src/analysis/outlook/forecast';
 import { variableForm, variablesOf } from '../../server/src/transform/linear/bitAlgebra';
 import { figuresOf, networkOf } from '../../server/src/transform/linear/xorNetwork';
 import { edited, fileText, topOf } from '../support/loops';

@@ -1,7 +1,7 @@
 import { diffLines } from 'diff';
 import { describe, expect, test } from 'vitest';
 import { offersAt, propose } from '../../server/src/analysis/editing/propose';
-import { forecastOf } from '../../server/src/analysis/forecast';
+import { forecastOf } from '../../server/src/analysis/outlook/forecast';
 import { edited, fileText, precomputing, topOf } from '../support/loops';
 
 const moduleWith = (body) =>

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { compareCircuits } from '../../server/src/verify/equivalence';
 import { elaborated } from '../support/designs';
+import { eachRefutedByYosys } from '../support/judges';
 import { randomFrom } from '../support/random';
 import { randomPair } from '../support/randomPairs';
 import { SLIPS, spoilsOf } from '../support/spoiling';
-import { eachRefutedByYosys } from '../support/yosysJudge';
 
 const pairs = Array.from({ length: 10 }, (_, seed) => randomPair(randomFrom(seed), { widths: [3, 4, 5], size: 4 }));
 

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
 import type { FromWebview, GraphAnswer, GraphQuery, GraphSubject, ToWebview } from '../../../server/src/protocol/graph';
 import type { Place } from '../../../server/src/protocol/places';
+import { messageOf } from '../feedback';
 import type { GraphHost } from './graphHost';
 
 /** A held arrow key selects items faster than the editor reports its cursor. */
@@ -111,8 +112,6 @@ const titleOf = ({ module }: GraphSubject): string => `Graph: ${module}`;
 const isEndOf = (place: Place, file: string, line: number, character: number): boolean =>
   place.file === file &&
   [place.range.start, place.range.end].some((end) => end.line === line && end.character === character);
-
-const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
 function subjectIn(state: unknown): GraphSubject | undefined {
   const { uri, module } = (state as { subject?: Partial<GraphSubject> } | undefined)?.subject ?? {};

@@ -92,7 +92,7 @@ export function nameOf({ picture, arrangement }: Sight, index: number): string {
 }
 
 /** What a screen reader says, and the tooltip. */
-export function descriptionOf({ picture, arrangement, values }: Sight, index: number): string {
+function descriptionOf({ picture, arrangement, values }: Sight, index: number): string {
   const { kind, title, pin, isLimit, range } = picture.items[index];
   const { delay, slack, lag } = arrangement.timing[index];
   return [

@@ -1,4 +1,4 @@
-import { overridableParameters } from '../elaborate/modules';
+import { overridableParameters } from '../elaborate/hierarchy/modules';
 import { parameterFromText } from '../elaborate/parameters';
 import { InputError, readText, type Files } from '../project/files';
 import type { Boundary, DesignOptions } from '../project/options';
@@ -10,10 +10,10 @@ import { listed, quoted } from '../support/wording';
 import type { Unit } from '../syntax/ast';
 import type { Target } from '../timing/target';
 import { loadTarget, TargetError } from '../timing/targets';
-import { Hierarchy } from './hierarchy';
+import { Hierarchy } from './reading/hierarchy';
 import { ModuleAnalysis } from './moduleAnalysis';
 import { keyOf, NO_PARAMETERS, type Parameters } from './parameters';
-import { Sources } from './sources';
+import { Sources } from './reading/sources';
 
 /** One version of a design's text, with all that has been worked out about it. Nothing is, until it is asked for. */
 export class Design {

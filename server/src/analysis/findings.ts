@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { fullName } from '../circuit/circuit';
-import { overridableParameters } from '../elaborate/modules';
+import { overridableParameters } from '../elaborate/hierarchy/modules';
 import { groupBy } from '../support/collections';
 import { distinct, type Diagnostic } from '../support/diagnostics';
 import { listed } from '../support/wording';
 import type { SyntaxTree } from '../syntax/ast';
 import type { ClockTiming } from '../timing/timer';
 import { timeText, toNs } from './figures';
-import { linksIn } from './hierarchy';
+import { linksIn } from './reading/hierarchy';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { pathOf, stepsOf } from './paths';
 

@@ -15,7 +15,7 @@ import { Design } from './design';
 import { toNs } from './figures';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { describeParameters } from './parameters';
-import { Sources } from './sources';
+import { Sources } from './reading/sources';
 
 export { MeasureError, MissingToolError, type Supervision };
 

@@ -3,14 +3,14 @@ import type { Node } from '../circuit/circuit';
 import type { Elaboration } from '../elaborate/elaborate';
 import type { Signal } from '../elaborate/scope';
 import type { Pins } from '../moves/pins';
-import { simpleName } from '../rewrite/blindSpots';
+import { simpleName } from '../rewrite/reading/blindSpots';
 import { entryOf, groupBy } from '../support/collections';
 import { contains } from '../support/source';
 import type { Unit } from '../syntax/ast';
 import { findAll } from '../syntax/walk';
 import type { Design } from './design';
 import type { ModuleAnalysis } from './moduleAnalysis';
-import { referencesInto } from './references';
+import { referencesInto } from './reading/references';
 
 function outsideReasonFor(name: string, unit: Unit, design: Design): string | undefined {
   const reference = referencesInto(unit, design).get(name)?.at(0);

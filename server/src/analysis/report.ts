@@ -5,13 +5,13 @@ import { groupBy } from '../support/collections';
 import { severityOf, type Diagnostic } from '../support/diagnostics';
 import { lineOf } from '../support/source';
 import { splitPath, type ClockTiming } from '../timing/timer';
-import { unmatchedConstraintsOf } from './constraining';
+import { unmatchedConstraintsOf } from './constraints/demands';
 import { crossingsOf, type Crossing } from './crossings';
 import type { Design } from './design';
 import { toNs } from './figures';
 import { readingDiagnosticsOf, slowPathsOf } from './findings';
-import { forecastOf, type Effort } from './forecast';
-import { limitOf } from './limits';
+import { forecastOf, type Effort } from './outlook/forecast';
+import { limitOf } from './outlook/limits';
 import type { ModuleAnalysis } from './moduleAnalysis';
 import { describeParameters } from './parameters';
 import { pathOf, stepsOf } from './paths';
@@ -41,7 +41,7 @@ function reportCrossing({ from, to, senders, receivers }: Crossing, nameOf: File
 const criticalPathOf = (clock: ClockTiming): Node[] =>
   clock.endpoints.length > 0 ? pathOf(clock.endpoints[0], clock) : [];
 
-export function reportModule(module: ModuleAnalysis, nameOf: FileNamer): ModuleReport {
+function reportModule(module: ModuleAnalysis, nameOf: FileNamer): ModuleReport {
   const { target } = module.design;
   const { clocks, periodPs } = module.timing();
   const [slowest] = clocks;

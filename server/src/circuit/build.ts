@@ -1,4 +1,4 @@
-import { truncate } from './bits';
+import { truncate } from '../support/bits';
 import { isWiring, type Node, type Op, type Site, type UnknownBits } from './circuit';
 import { evaluate } from './evaluate';
 

@@ -1,4 +1,4 @@
-import { asSigned, bitsOf, countOnes, joinBits, ones, truncate, withBits } from './bits';
+import { asSigned, bitsOf, countOnes, joinBits, ones, truncate, withBits } from '../support/bits';
 import type { Node } from './circuit';
 
 /** The value of a combinational node, given its inputs'. Where Verilog gives x, this gives 0. */

@@ -4,7 +4,7 @@ import { concat, createNode, slice } from './build';
 import { carriesUpward, isBitwise, isMuxCondition, isSource, type Node } from './circuit';
 import { joinRuns, redirect, traceRuns } from './wiring';
 
-export const dependenciesOf = (node: Node): readonly Node[] => (isSource(node) ? [] : node.inputs);
+const dependenciesOf = (node: Node): readonly Node[] => (isSource(node) ? [] : node.inputs);
 
 function loopsFrom(roots: Iterable<Node>, within: ReadonlySet<Node>): Node[][] {
   const next = (node: Node): Node[] => dependenciesOf(node).filter((input) => within.has(input));

@@ -1,4 +1,4 @@
-import { truncate, withBits } from './bits';
+import { truncate, withBits } from '../support/bits';
 import {
   clockOf,
   dataOf,

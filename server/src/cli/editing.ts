@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { unmatchedConstraintsOf } from '../analysis/constraining';
+import { unmatchedConstraintsOf } from '../analysis/constraints/demands';
 import { propose } from '../analysis/editing/propose';
 import { timeText } from '../analysis/figures';
 import { failedClocksOf, readingDiagnosticsOf } from '../analysis/findings';

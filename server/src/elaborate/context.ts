@@ -5,12 +5,12 @@ import type { SourceFile, Span } from '../support/source';
 import type { Declarator, Item, SyntaxTree, Unit } from '../syntax/ast';
 import type { Bindings } from './bindings';
 import type { Budget } from './budget';
-import type { Path } from './control';
-import type { Setting } from './defparams';
+import type { Path } from './statements/control';
+import type { Setting } from './hierarchy/defparams';
 import type { Constant, Scope, Signal } from './scope';
-import type { Variant } from './sharing';
+import type { Variant } from './hierarchy/sharing';
 import type { Type } from './types';
-import type { Timing, Variables } from './variables';
+import type { Timing, Variables } from './statements/variables';
 
 /** Where definitions come from. */
 export interface Library {

@@ -1,12 +1,12 @@
-import { truncate } from '../circuit/bits';
+import { truncate } from '../support/bits';
 import { SourceError, unsupported } from '../support/diagnostics';
 import type { DataType, Declarator, Dimension, Expression } from '../syntax/ast';
-import { boundOf, constantFor } from './constants';
+import { boundOf, constantFor } from './expressions/constants';
 import { checkWidth, SizeFault, step, type Context } from './context';
 import { combine, type Formula } from './formula';
 import { lookup } from './names';
 import type { Constant } from './scope';
-import { typeOf } from './sizing';
+import { typeOf } from './expressions/sizing';
 import { BIT, indicesOf, INTEGER, lengthOf, REAL, vector, type Field, type Type } from './types';
 
 const BUILTIN: Record<string, Type> = {

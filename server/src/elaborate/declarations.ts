@@ -1,18 +1,18 @@
-import { asSigned, ones, truncate } from '../circuit/bits';
+import { asSigned, ones, truncate } from '../support/bits';
 import { entryOf, groupBy } from '../support/collections';
 import { SourceError } from '../support/diagnostics';
 import type { Declaration, Declarator, Item, Local } from '../syntax/ast';
-import { constantFor } from './constants';
+import { constantFor } from './expressions/constants';
 import { attempt, checkWidth, type Context, type ParameterValue, type Process } from './context';
 import { declareEnumMembers, resolveType, withDimensions } from './dataTypes';
-import { lowerAssigned } from './expressions';
+import { lowerAssigned } from './expressions/expressions';
 import { UNKNOWN_WIDTH } from './formula';
-import { importNames } from './packages';
-import { bitsToReal, realToBits, roundReal } from './reals';
+import { importNames } from './hierarchy/packages';
+import { bitsToReal, realToBits, roundReal } from './expressions/reals';
 import { Scope, type Constant, type Signal, type Symbol } from './scope';
 import { createSignal, temporarySignal } from './signals';
 import { simulationTypeOf } from './simulation';
-import { typeNamedBy } from './sizing';
+import { typeNamedBy } from './expressions/sizing';
 import { isReal, isUnpacked, type Type } from './types';
 
 /** Gives a parameter's value from outside, at the type that the module declares for it, if any. */

@@ -14,12 +14,12 @@ import {
   type ParameterValue,
 } from './context';
 import type { Override } from './declarations';
-import { reportUnusedDefparams } from './defparams';
+import { reportUnusedDefparams } from './hierarchy/defparams';
 import { newDesign } from './design';
-import { supplyInterfaces, type OuterInterface } from './interfaces';
-import { openModule, overridableParameters } from './modules';
+import { supplyInterfaces, type OuterInterface } from './hierarchy/interfaces';
+import { openModule, overridableParameters } from './hierarchy/modules';
 import { connect } from './nets';
-import { createPorts } from './ports';
+import { createPorts } from './hierarchy/ports';
 import { isTestBench } from './simulation';
 
 export interface Elaboration {

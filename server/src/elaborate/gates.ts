@@ -1,13 +1,13 @@
-import { ones, withBits } from '../circuit/bits';
+import { ones, withBits } from '../support/bits';
 import { constant, createNode, resize } from '../circuit/build';
 import type { Node, Op } from '../circuit/circuit';
 import { SourceError, unsupported } from '../support/diagnostics';
 import type { Expression, Gates, Instance } from '../syntax/ast';
-import { distribute, driveFromPort, landingOf } from './assignments';
+import { distribute, driveFromPort, landingOf } from './statements/assignments';
 import { checkWidth, operatorSite, siteAt, type Context } from './context';
 import { boundsOf } from './dataTypes';
-import { lowerSelf } from './expressions';
-import { typeOf } from './sizing';
+import { lowerSelf } from './expressions/expressions';
+import { typeOf } from './expressions/sizing';
 import { lengthOf } from './types';
 
 /** A buffer is an `and` of one input: it costs a gate's delay, and changes nothing. */

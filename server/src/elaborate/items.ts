@@ -1,24 +1,24 @@
-import { ones } from '../circuit/bits';
+import { ones } from '../support/bits';
 import { unsupported } from '../support/diagnostics';
 import type { Assignment, Declaration, Expression, Item } from '../syntax/ast';
 import { findAll, targetsOf } from '../syntax/walk';
-import { drive, writesOf } from './assignments';
+import { drive, writesOf } from './statements/assignments';
 import { Repetition } from './budget';
 import { attempt, step, type Context } from './context';
 import { declareAll, withoutRegions, type Override } from './declarations';
-import { noteDefparams } from './defparams';
-import { lowerAssigned } from './expressions';
+import { noteDefparams } from './hierarchy/defparams';
+import { lowerAssigned } from './expressions/expressions';
 import { elaborateGate } from './gates';
-import { generatedBlocks, isGenerateConstruct, type GenerateConstruct } from './generate';
-import { declareInstances } from './instances';
+import { generatedBlocks, isGenerateConstruct, type GenerateConstruct } from './hierarchy/generate';
+import { declareInstances } from './hierarchy/instances';
 import { fillMemory } from './memories';
 import { standIn } from './opaque';
-import { elaborateProcess } from './processes';
+import { elaborateProcess } from './statements/processes';
 import { createSignal } from './signals';
 import { simulationOnlyValue } from './simulation';
-import { newProcess } from './subroutines';
+import { newProcess } from './statements/subroutines';
 import { BIT } from './types';
-import { releasedBitsOf } from './unknowns';
+import { releasedBitsOf } from './expressions/unknowns';
 
 /** Builds the logic of a scope whose names are all declared. */
 export type Body = () => void;

@@ -1,15 +1,15 @@
-import { bitsOf, withBits } from '../circuit/bits';
+import { bitsOf, withBits } from '../support/bits';
 import { concat, constant, createNode, logical, operation, resize, slice } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
 import { unsupported } from '../support/diagnostics';
 import type { Expression } from '../syntax/ast';
-import { landingOf, replaced, type Write } from './assignments';
-import { constantFor } from './constants';
+import { landingOf, replaced, type Write } from './statements/assignments';
+import { constantFor } from './expressions/constants';
 import { checkWidth, operatorSite, siteAt, step, type Context, type Process } from './context';
-import { addressOf, type Place } from './places';
+import { addressOf, type Place } from './expressions/places';
 import type { Signal } from './scope';
 import { arrayShapeOf, isUnpacked, lengthOf, wordTypeOf, type Type } from './types';
-import type { Timing } from './variables';
+import type { Timing } from './statements/variables';
 
 /** The word that a place names, as the running process sees it. */
 export function readMemory(place: Place, signal: Signal, memory: Node, context: Context): Node {

@@ -1,8 +1,8 @@
-import { truncate } from '../circuit/bits';
+import { truncate } from '../support/bits';
 import { constant } from '../circuit/build';
 import { SourceError, unsupported } from '../support/diagnostics';
 import type { SystemCall } from '../syntax/ast';
-import { constantFor, integerOf, textFrom } from './constants';
+import { constantFor, integerOf, textFrom } from './expressions/constants';
 import { siteAt, type Context, type Process } from './context';
 import { wordAt } from './memories';
 import { symbolOf } from './names';

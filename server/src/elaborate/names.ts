@@ -1,9 +1,9 @@
 import { SourceError, unsupported } from '../support/diagnostics';
 import { textOf } from '../support/source';
 import type { Expression, Name } from '../syntax/ast';
-import { integerOf } from './constants';
+import { integerOf } from './expressions/constants';
 import { SizeFault, type Context } from './context';
-import { memberOf } from './packages';
+import { memberOf } from './hierarchy/packages';
 import type { Symbol } from './scope';
 
 export function lookup(name: Name, context: Context): Symbol {

@@ -1,4 +1,4 @@
-import { bitsOf, ones } from '../circuit/bits';
+import { bitsOf, ones } from '../support/bits';
 import { concat, constant, createNode, operation, slice } from '../circuit/build';
 import type { Node, Op, Site } from '../circuit/circuit';
 import { joinRuns, redirect, runsBehind } from '../circuit/wiring';

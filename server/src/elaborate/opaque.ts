@@ -1,16 +1,16 @@
-import { bitsOf } from '../circuit/bits';
+import { bitsOf } from '../support/bits';
 import { createNode, slice } from '../circuit/build';
 import type { Node } from '../circuit/circuit';
 import { textOf, type Span } from '../support/source';
 import type { Expression, Instance } from '../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../syntax/walk';
-import { constantFor } from './constants';
+import { constantFor } from './expressions/constants';
 import { quietly, siteAt, step, type Context } from './context';
-import type { Setting } from './defparams';
-import { lowerSelf } from './expressions';
-import { fixedPartOf, isSignal, placeOf, readSettled } from './places';
+import type { Setting } from './hierarchy/defparams';
+import { lowerSelf } from './expressions/expressions';
+import { fixedPartOf, isSignal, placeOf, readSettled } from './expressions/places';
 import type { Signal } from './scope';
-import { typeNamedBy, typeOf } from './sizing';
+import { typeNamedBy, typeOf } from './expressions/sizing';
 
 interface Bits {
   signal: Signal;

@@ -1,15 +1,15 @@
-import { asSigned, truncate } from '../circuit/bits';
+import { asSigned, truncate } from '../support/bits';
 import { isStackOverflow, SourceError } from '../support/diagnostics';
 import { SourceFile } from '../support/source';
 import { parse } from '../syntax/parse';
-import { constantFor, textFrom } from './constants';
+import { constantFor, textFrom } from './expressions/constants';
 import type { Library, ParameterValue } from './context';
 import { newDesign, outermostContext } from './design';
 import type { Elaboration } from './elaborate';
-import { overridableParameters } from './modules';
-import { bitsToReal } from './reals';
+import { overridableParameters } from './hierarchy/modules';
+import { bitsToReal } from './expressions/reals';
 import type { Constant } from './scope';
-import { typeNamedBy } from './sizing';
+import { typeNamedBy } from './expressions/sizing';
 import { describeType, isReal, isUnpacked } from './types';
 
 const NO_LIBRARY: Library = { findUnit: () => undefined, sharedItems: () => [], findData: () => undefined };

@@ -1,4 +1,4 @@
-import { asSigned } from '../circuit/bits';
+import { asSigned } from '../support/bits';
 import type { Node } from '../circuit/circuit';
 import { dspBlocksOf, isRegisteredBeforeAdder } from './blocks';
 import type { Lowering } from './lowering';

@@ -1,4 +1,4 @@
-import { asSigned, bitLength, countOnes } from '../circuit/bits';
+import { asSigned, bitLength, countOnes } from '../support/bits';
 import type { Fabric } from './fabric';
 import { FALSE, Gate, gateOf, isConstant, not, TRUE, type Bit, type Bits, type Network } from './network';
 import {

@@ -1,4 +1,4 @@
-import { bitLength } from '../circuit/bits';
+import { bitLength } from '../support/bits';
 import { dataOf, isMuxCondition, registerOf, type Node } from '../circuit/circuit';
 import type { Fabric } from './fabric';
 import { beforeResizing, type Uses } from './uses';

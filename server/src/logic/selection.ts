@@ -50,7 +50,7 @@ export function oneOf(network: Network, arms: Arm[], fallback: Bits): Bits {
 }
 
 /** A tree of multiplexers that picks one of `count` words. Past the last, any word will do. */
-export function lookedUp(
+function lookedUp(
   network: Network,
   address: Bits,
   count: number,

@@ -3,14 +3,13 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { checkCancelled } from '../support/cancellation';
 import { entryOf, sumOf } from '../support/collections';
-import { decode } from './encoding';
 import { INDEXED_FILE, kindOf } from './fileKinds';
-import { MAX_FILE_BYTES, textIfReadable } from './files';
+import { textIfReadable } from './files';
 import { mentionsIn } from './mentions';
 
 export { HDL_FILE, INDEXED_FILE } from './fileKinds';
 
-export const MAX_INDEXED_FILES = 50_000;
+const MAX_INDEXED_FILES = 50_000;
 const PASSED_OVER = /^(\..*|node_modules|obj_dir|site-packages|__pycache__)$/;
 
 /** What a file may hold, found without parsing it. */
@@ -155,14 +154,5 @@ export function indexFolder(folder: string, index: WorkspaceIndex): void {
   for (const file of step.value.filter((each) => !index.has(each))) {
     checkCancelled();
     index.update(file, textIfReadable(file));
-  }
-}
-
-export async function readForIndex(file: string): Promise<string | undefined> {
-  try {
-    const stats = await fs.stat(file);
-    return stats.isFile() && stats.size <= MAX_FILE_BYTES ? decode(await fs.readFile(file)).text : undefined;
-  } catch {
-    return undefined;
   }
 }

@@ -1,3 +1,5 @@
+import { doubled } from '../support/typedArrays';
+
 /** Arcs grouped by the vertex that they leave: those of `v` are at `first[v]` up to `first[v + 1]`. */
 export interface Arcs {
   first: Int32Array;
@@ -38,8 +40,7 @@ export class ArcList {
 
   add(from: number, to: number, weight: number): void {
     if (this.length === this.triples.length) {
-      const full = this.triples;
-      (this.triples = new Int32Array(2 * full.length)).set(full);
+      this.triples = doubled(this.triples);
     }
     this.triples[this.length++] = from;
     this.triples[this.length++] = to;
@@ -71,8 +72,7 @@ function accumulate(counts: Int32Array): Int32Array {
   return counts;
 }
 
-export const arcsFrom = (size: number, list: readonly Arc[]): Arcs =>
-  new ArcList(list.length).addAll(list).grouped(size);
+const arcsFrom = (size: number, list: readonly Arc[]): Arcs => new ArcList(list.length).addAll(list).grouped(size);
 
 export function turned({ first, to, weight }: Arcs): Arcs {
   const size = first.length - 1;
@@ -101,12 +101,6 @@ export function graphOf(delay: Float64Array, edges: ArcList, constraints = new A
   };
 }
 
-export const createGraph = (
-  delay: ArrayLike<number>,
-  edges: readonly Arc[],
-  constraints: readonly Arc[] = [],
-): RetimingGraph => graphOf(Float64Array.from(delay), new ArcList().addAll(edges), new ArcList().addAll(constraints));
-
 /** With every arc turned round. Its legal lags are the original's, negated. */
 export function reversed(graph: RetimingGraph): RetimingGraph {
   const { startDelay: endDelay, endDelay: startDelay } = graph;
@@ -115,12 +109,6 @@ export function reversed(graph: RetimingGraph): RetimingGraph {
 
 export function withConstraints(graph: RetimingGraph, more: readonly Arc[]): RetimingGraph {
   return { ...graph, constraints: arcsFrom(graph.size, [...listOf(graph.constraints), ...more]) };
-}
-
-export function isLegal({ edges, constraints }: RetimingGraph, lags: Int32Array): boolean {
-  return [edges, constraints].every((arcs) =>
-    listOf(arcs).every(([from, to, weight]) => lags[from] - lags[to] <= weight),
-  );
 }
 
 export const relativeToHost = (lags: Int32Array): Int32Array =>

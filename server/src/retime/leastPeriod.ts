@@ -14,7 +14,7 @@ function raiseToMeet(skeleton: Skeleton, lags: Int32Array, period: number): bool
 const negated = (lags: Int32Array): Int32Array => lags.map((lag) => -lag);
 
 /** No period is shorter than its delay. */
-export function slowestVertex({ size, delay, startDelay, endDelay }: RetimingGraph): { vertex: number; delay: number } {
+function slowestVertex({ size, delay, startDelay, endDelay }: RetimingGraph): { vertex: number; delay: number } {
   let slowest = { vertex: 0, delay: 0 };
   for (let vertex = 0; vertex < size; vertex++) {
     const alone = startDelay[vertex] + delay[vertex] + endDelay[vertex];

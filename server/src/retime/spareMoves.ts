@@ -3,7 +3,7 @@ import { Arrivals } from './arrivals';
 import { listOf, type RetimingGraph } from './graph';
 
 /** The vertices that move, in groups that can each be undone without the others. */
-export function movedGroups({ size, edges, constraints }: RetimingGraph, lags: Int32Array): number[][] {
+function movedGroups({ size, edges, constraints }: RetimingGraph, lags: Int32Array): number[][] {
   const groups = new Partition(size);
   for (const [from, to] of [...listOf(edges), ...listOf(constraints)])
     if (lags[from] !== 0 && lags[to] !== 0) groups.join(from, to);

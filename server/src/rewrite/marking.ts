@@ -1,7 +1,7 @@
 import type { Signal } from '../elaborate/scope';
 import { textOf, type TextEdit } from '../support/source';
-import { removeFromList } from './lineEdits';
-import type { ModuleText } from './moduleText';
+import { removeFromList } from './text/lineEdits';
+import type { ModuleText } from './text/moduleText';
 
 const OWN_MARK = /\(\*\s*retime\s*=\s*"(?:on|off)"\s*\*\)\s*$/;
 

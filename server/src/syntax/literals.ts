@@ -1,3 +1,4 @@
+import { ones } from '../support/bits';
 import { SourceError } from '../support/diagnostics';
 import { LIMITS } from '../support/limits';
 import type { Span } from '../support/source';
@@ -7,7 +8,6 @@ const BITS_PER_DIGIT: Record<string, number> = { b: 1, o: 3, h: 4 };
 const DIGITS: Record<string, RegExp> = { b: /^[01xz]+$/, o: /^[0-7xz]+$/, d: /^(\d+|x|z)$/, h: /^[\da-fxz]+$/ };
 const INTEGER_WIDTH = 32;
 
-const ones = (width: number): bigint => (1n << BigInt(width)) - 1n;
 const bitLength = (value: bigint): number => value.toString(2).length;
 
 /** It is refused for its width, so its digits are never converted. */

@@ -176,7 +176,7 @@ export const Continuation = matching('a line continuation', /\\[ \t]*(?:\r\n?|\n
 export const Word = matching('a name', /[a-zA-Z_][\w$]*|\\\S+/);
 export const SystemName = matching('a system name', /\$[\w$]+/);
 export const StringLiteral = matching('a string', /"[^"\\\r\n]*(?:\\(?:\r\n|[\s\S])[^"\\\r\n]*){0,100000}"/);
-export const OpenString = matching('an unclosed string', /"[^\r\n]*/);
+const OpenString = matching('an unclosed string', /"[^\r\n]*/);
 export const TimeLiteral = matching('a time', /\d[\d_]*(?:\.\d+)?(?:[munpf]?s|step)\b/);
 export const RealLiteral = matching('a real number', /\d[\d_]*(?:\.\d[\d_]*(?:[eE][+-]?\d+)?|[eE][+-]?\d+)/);
 export const Decimal = matching('a number', /\d[\d_]*/);
@@ -188,7 +188,7 @@ export const BasedDigits = matching(
 export const BareBase = matching('a base', /'[sS]?[bBoOdDhH](?![\w$])/);
 export const FillLiteral = matching("'0 or '1", /'[01xXzZ]/);
 // Given `[\s\S]`, Chevrotain cannot tell that it starts with a character past ASCII, and drops those.
-export const Stray = matching('a stray character', /[\ud800-\udbff][\udc00-\udfff]|[\0-\uffff]/);
+const Stray = matching('a stray character', /[\ud800-\udbff][\udc00-\udfff]|[\0-\uffff]/);
 
 /** In the order in which they are tried. Keywords are lexed as words. */
 export const lexedTokenTypes: TokenType[] = [

@@ -1,5 +1,5 @@
 import { append, entryOf } from '../support/collections';
-import type { DataType, Expression, Item, Statement, Unit } from './ast';
+import type { DataType, Declaration, Direction, Expression, Item, Statement, Unit } from './ast';
 
 export type SyntaxNode = Expression | Statement | Item | DataType | Unit;
 
@@ -68,4 +68,17 @@ export function rootOf(expression: Expression): Expression {
 /** The selects and names that an assignment to `target` writes. */
 export function targetsOf(target: Expression): Expression[] {
   return target.kind === 'concatenation' || target.kind === 'stream' ? target.parts.flatMap(targetsOf) : [target];
+}
+
+/** Whether anything in `root` waits for a clock edge. */
+export const hasEdge = (root: object): boolean =>
+  findAll(root, 'timed').some(({ events }) => events?.some(({ edge }) => edge));
+
+export const portDeclarationsOf = (unit: Unit): Declaration[] =>
+  [...unit.portDeclarations, ...unit.items].filter(
+    (item): item is Declaration => item.kind === 'declaration' && item.direction !== undefined,
+  );
+
+export function directionOf(unit: Unit, port: string | undefined): Direction | undefined {
+  return portDeclarationsOf(unit).find(({ declarators }) => declarators.some(({ name }) => name === port))?.direction;
 }

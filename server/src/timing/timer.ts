@@ -46,7 +46,7 @@ export interface ClockTiming {
 }
 
 /** The input that a node waits for longest. */
-export function latestInput(node: Node, { previous }: ClockTiming): Node | undefined {
+function latestInput(node: Node, { previous }: ClockTiming): Node | undefined {
   return previous[node.id];
 }
 

@@ -3,7 +3,7 @@ import { checkCancelled } from '../support/cancellation';
 /** The checker gives up; the message says why. */
 export class Unproved extends Error {}
 
-export class OutOfBudget extends Unproved {
+class OutOfBudget extends Unproved {
   constructor() {
     super('the proof grew too large');
   }

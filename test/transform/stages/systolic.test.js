@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Arrivals } from '../../../server/src/retime/arrivals';
-import { createGraph } from '../../../server/src/retime/graph';
 import { leastPeriod } from '../../../server/src/retime/leastPeriod';
+import { createGraph } from '../../support/graphs';
 import { EXAMPLES, refusalOf, topOf, transformed } from '../../support/stages';
 
 const SYSTOLIC = { kind: 'systolic' };

@@ -2,8 +2,8 @@ import { clockOf, isSource, type Instance, type Node } from '../../circuit/circu
 import type { Named } from '../../project/constraints/names';
 import { entryOf, groupBy } from '../../support/collections';
 import type { Expression, Unit } from '../../syntax/ast';
-import { findAll, rootOf, withoutParentheses } from '../../syntax/walk';
-import { itemsIn, linksIn, type Hierarchy, type Lineage, type Link } from '../hierarchy';
+import { directionOf, findAll, rootOf, withoutParentheses } from '../../syntax/walk';
+import { itemsIn, linksIn, type Hierarchy, type Lineage, type Link } from '../reading/hierarchy';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { namedOf } from './objects';
 import { pathOfLineage } from './placement';
@@ -60,7 +60,7 @@ class Tracer {
     const isPort = unit.ports.some((port) => port?.name === wire.name);
     const net: ClockNet = { path, name, width: 1, kinds: isPort ? ['net', path === '' ? 'port' : 'pin'] : ['net'] };
     const link = lineage.at(-1);
-    if (directionOf(wire.name, unit) !== 'input') return this.drivers(wire, net, unit, lineage);
+    if (directionOf(unit, wire.name) !== 'input') return this.drivers(wire, net, unit, lineage);
     const given = link && this.connectionsOf(link).find(({ port }) => port === wire.name)?.value;
     const outer = link && this.from(wiresIn(given, wire.select), link.parent, lineage.slice(0, -1));
     return [{ ...net, direction: 'input' }, ...(outer ?? [])];
@@ -102,7 +102,7 @@ class Tracer {
     const child = this.hierarchy.childOf(link);
     const inside = [...lineage, link];
     const isBuffer = BUFFER.test(link.item.module.name);
-    if (child && !isBuffer) return directionOf(port.name, child) === 'output' ? this.trace(port, child, inside) : [];
+    if (child && !isBuffer) return directionOf(child, port.name) === 'output' ? this.trace(port, child, inside) : [];
     // Of a cell that we do not know, only the port's name tells its direction.
     if (!/^(o|x|z|q|gclk|c\d)$|out|clko/i.test(port.name)) return [];
     const pin: ClockNet = { path: pathOfLineage(inside), name: port.name + port.select, width: 1, kinds: ['pin'] };
@@ -127,12 +127,6 @@ class Tracer {
     );
     return [...written, ...implied];
   }
-}
-
-function directionOf(name: string, unit: Unit): string | undefined {
-  const declarations = [...unit.portDeclarations, ...unit.items.filter((item) => item.kind === 'declaration')];
-  return declarations.find(({ direction, declarators }) => direction && declarators.some((each) => each.name === name))
-    ?.direction;
 }
 
 const linksByName = new WeakMap<Unit, Map<string | undefined, Link[]>>();

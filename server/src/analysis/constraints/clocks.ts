@@ -4,7 +4,7 @@ import { coverageOfAny, matchesPattern } from '../../project/constraints/names';
 import type { Clock, Query, Sheet } from '../../project/constraints/sheet';
 import { entryOf, largest, lazy } from '../../support/collections';
 import { Domains, type Domain } from '../../timing/domains';
-import type { Lineage } from '../hierarchy';
+import type { Lineage } from '../reading/hierarchy';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { clockNetsOf, type ClockNet } from './clockNets';
 import type { Placement } from './placement';

@@ -6,7 +6,7 @@ import { distance } from '../../project/workspaceIndex';
 import { entryOf, groupBy, largest } from '../../support/collections';
 import type { Unit } from '../../syntax/ast';
 import type { Design } from '../design';
-import type { Lineage } from '../hierarchy';
+import type { Lineage } from '../reading/hierarchy';
 
 /** Constraints as they bear on one module. */
 export interface Placement {

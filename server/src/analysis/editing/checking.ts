@@ -19,7 +19,7 @@ const MAX_TOGGLED_MACROS = 8;
 /** Undefined when `after` is proved to stand in the right relation to `before`; otherwise where the proof stopped. */
 export type Comparison = (before: ModuleAnalysis, after: ModuleAnalysis) => string | undefined;
 
-export const behavesAlike: Comparison = (before, after) => findDifference(before.circuit, after.circuit);
+const behavesAlike: Comparison = (before, after) => findDifference(before.circuit, after.circuit);
 
 /** Why an edit must not be offered; undefined once it has been proved right. */
 export function findFault(draft: Draft, compare: Comparison = behavesAlike): string | undefined {

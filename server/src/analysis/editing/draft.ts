@@ -52,6 +52,8 @@ export function followedBy(first: Draft, second: Draft): Draft {
   };
 }
 
+export const periodOf = ({ after }: Draft): number => after.timing().periodPs;
+
 export const bitsAddedBy = ({ before, after }: Draft): number =>
   registerBits(after.circuit) - registerBits(before.circuit);
 

@@ -3,7 +3,7 @@ import type { Outcome } from '../../protocol/edits';
 import { listed, quoted } from '../../support/wording';
 import { timeText } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
-import { notesOnLostNames } from '../namingFiles';
+import { notesOnLostNames } from '../reading/namingFiles';
 import { findSlowedParent } from './checking';
 import { proposalOf, refusal, type Draft } from './draft';
 import { withStartUpSettled } from './startUp';

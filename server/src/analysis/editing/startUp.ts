@@ -1,4 +1,5 @@
 import { fullName, registerOf, registersOf, type Circuit, type Node } from '../../circuit/circuit';
+import { copyOf } from '../../circuit/copy';
 import { dropInitialValues, sleepersIn, wakeSleepers } from '../../rewrite/preparing/startUp';
 import { textOf } from '../../support/source';
 import { counted } from '../../support/wording';
@@ -14,12 +15,12 @@ const hasInitialValues = ({ circuit }: ModuleAnalysis): boolean =>
 
 function withInitialValuesOf(model: Circuit, circuit: Circuit): Circuit {
   const values = new Map(registersOf(model).map((node) => [fullName(node), registerOf(node).initial]));
-  const nodes = circuit.nodes.map((node): Node => ({
-    ...node,
-    register: node.register && { ...node.register, initial: values.get(fullName(node)) },
-  }));
-  const copies = (list: Node[]): Node[] => list.map(({ id }) => nodes[id]);
-  for (const node of nodes) node.inputs = copies(node.inputs);
+  const nodes = copyOf(circuit);
+  nodes.forEach((node, id) => {
+    node.id = id;
+    node.register &&= { ...node.register, initial: values.get(fullName(node)) };
+  });
+  const copies = (ports: Node[]): Node[] => ports.map(({ id }) => nodes[id]);
   return { ...circuit, nodes, inputs: copies(circuit.inputs), outputs: copies(circuit.outputs) };
 }
 

@@ -2,7 +2,7 @@ import { fullName, registersOf } from '../../circuit/circuit';
 import { InputError } from '../../project/files';
 import type { GraphAnswer, GraphQuery, GraphView } from '../../protocol/graph';
 import { isRefusal, refusal } from '../editing/draft';
-import { forecastOf } from '../forecast';
+import { forecastOf } from '../outlook/forecast';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { curveOf } from './curve';
 import { locate, search } from './finding';

@@ -2,7 +2,7 @@ import { registerBits } from '../../circuit/circuit';
 import { vertexOf } from '../../moves/moveSpace';
 import type { EditRequest } from '../../protocol/edits';
 import type { Curve } from '../../protocol/graph';
-import { Planner } from '../../rewrite/planner';
+import { Planner } from '../../rewrite/moving/planner';
 import { entryOf } from '../../support/collections';
 import { overheadPs } from '../../timing/target';
 import type { ClockTiming } from '../../timing/timer';

@@ -2,7 +2,7 @@ import type { Instance } from '../../circuit/circuit';
 import type { GraphView } from '../../protocol/graph';
 import { entryOf } from '../../support/collections';
 import type { ClockTiming } from '../../timing/timer';
-import { limitOf, type FoundLimit } from '../limits';
+import { limitOf, type FoundLimit } from '../outlook/limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { pathOf, pathThrough } from '../paths';
 import { keysOf } from './labels';

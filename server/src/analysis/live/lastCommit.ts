@@ -5,7 +5,7 @@ import { InputError, MAX_FILE_BYTES, type Files } from '../../project/files';
 import { isOnDisk } from '../../protocol/uris';
 import { Design } from '../design';
 import type { ModuleAnalysis } from '../moduleAnalysis';
-import { Sources } from '../sources';
+import { Sources } from '../reading/sources';
 
 export interface EarlierText {
   file: string;

@@ -1,7 +1,7 @@
 import type { ForecastView } from '../../protocol/overview';
 import { PS_PER_NS } from '../../timing/target';
 import { timeText } from '../figures';
-import { forecastOf } from '../forecast';
+import { forecastOf } from '../outlook/forecast';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { frequencyOf } from './snapshot';
 import { versionOf } from './workspace';

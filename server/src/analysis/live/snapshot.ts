@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { registerBits, type Node } from '../../circuit/circuit';
-import { unitFor } from '../../elaborate/instances';
+import { unitFor } from '../../elaborate/hierarchy/instances';
 import type { Optimum } from '../../moves/bounds';
 import type { ClockView, Link, ModuleSummary } from '../../protocol/overview';
 import { groupBy } from '../../support/collections';
@@ -9,8 +9,8 @@ import type { Target } from '../../timing/target';
 import { receptionsOf } from '../crossings';
 import { frequencyText, placeOf, timeText } from '../figures';
 import { failedClocksOf } from '../findings';
-import { instantiationsIn } from '../hierarchy';
-import { limitOf } from '../limits';
+import { instantiationsIn } from '../reading/hierarchy';
+import { limitOf } from '../outlook/limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
 import { factsOf } from './facts';

@@ -1,6 +1,6 @@
 import { isSource, type Node } from '../../circuit/circuit';
 import type { Signal } from '../../elaborate/scope';
-import { simpleName } from '../../rewrite/blindSpots';
+import { simpleName } from '../../rewrite/reading/blindSpots';
 import { entryOf, groupBy, largest } from '../../support/collections';
 import { contains, type Span } from '../../support/source';
 import { walk } from '../../syntax/walk';

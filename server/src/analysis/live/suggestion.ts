@@ -7,7 +7,7 @@ import { listed, quoted } from '../../support/wording';
 import { PS_PER_NS } from '../../timing/target';
 import { propose } from '../editing/propose';
 import { bitsChangeText, placeOf, timeText } from '../figures';
-import { limitOf } from '../limits';
+import { limitOf } from '../outlook/limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { frequencyOf } from './snapshot';
 

@@ -2,11 +2,11 @@ import { concat, constant, createNode, operation } from '../../circuit/build';
 import type { Guard, Node, Op, Site } from '../../circuit/circuit';
 import { unsupported } from '../../support/diagnostics';
 import type { Expression, Identifier, Instance } from '../../syntax/ast';
-import { driveFromPort } from '../assignments';
-import { constantFor, textFrom } from '../constants';
+import { driveFromPort } from '../statements/assignments';
+import { constantFor, textFrom } from '../expressions/constants';
 import { operatorSite, siteAt, type Context } from '../context';
-import type { Setting } from '../defparams';
-import { lowerAssigned } from '../expressions';
+import type { Setting } from '../hierarchy/defparams';
+import { lowerAssigned } from '../expressions/expressions';
 import { vector } from '../types';
 
 /** One instance of a vendor's cell, as the table that says what the cell does sees it. */

@@ -1,6 +1,6 @@
 import type { Identifier, Instance } from '../../syntax/ast';
 import type { Context } from '../context';
-import type { Setting } from '../defparams';
+import type { Setting } from '../hierarchy/defparams';
 import { blackBox, type Terminal } from '../opaque';
 import { Cell } from './cell';
 import { ICE40_LOGIC, ICE40_OPAQUE } from './ice40';

@@ -12,7 +12,7 @@ import {
   type Part,
 } from './syntax';
 
-export const MAX_TCL_STEPS = 500_000;
+const MAX_TCL_STEPS = 500_000;
 /** Of all the values that one reading makes. */
 const MAX_TCL_CHARACTERS = 64_000_000;
 

@@ -1,7 +1,8 @@
 import { textOf } from '../../support/source';
 import type { Assignment } from '../../syntax/ast';
-import { spellingOf, type Variable } from '../preparing/variables';
+import { spellingOf } from '../preparing/accesses';
 import type { Workbench } from '../preparing/workbench';
+import type { Variable } from '../text/scopes';
 import {
   asLeaving,
   dissolve,

@@ -1,8 +1,8 @@
 import { throughWires, type Node } from '../../circuit/circuit';
 import type { Signal } from '../../elaborate/scope';
 import { groupBy } from '../../support/collections';
-import { simpleName } from '../blindSpots';
-import { portsOf, type Placed } from '../flipFlops';
+import { simpleName } from '../reading/blindSpots';
+import { portsOf, type Placed } from '../reading/flipFlops';
 import type { Workbench } from '../preparing/workbench';
 import { addInputs, addInside, removeInside } from './childSide';
 import type { Deed } from './dissolving';

@@ -1,12 +1,12 @@
 //   delay #(.DEPTH(3)) u (.d(x), .q(y));    →    always @(posedge clk) x_q <= x;
 //                                                delay #(.DEPTH(2)) u (.d(x_q), .q(y));
 import { isWiring, throughWires, type Node } from '../../circuit/circuit';
-import { overridableParameters } from '../../elaborate/modules';
+import { overridableParameters } from '../../elaborate/hierarchy/modules';
 import type { Signal } from '../../elaborate/scope';
 import { groupBy, largest, sumOf } from '../../support/collections';
 import type { Expression } from '../../syntax/ast';
-import { givenTo, portsOf, type Placed } from '../flipFlops';
-import { constantTerm, plus } from '../polynomial';
+import { givenTo, portsOf, type Placed } from '../reading/flipFlops';
+import { constantTerm, plus } from '../reading/polynomial';
 import { valueNow } from '../preparing/loopPieces';
 import { demandAtLeast } from '../preparing/rangeChecks';
 import type { Preparation, Workbench } from '../preparing/workbench';

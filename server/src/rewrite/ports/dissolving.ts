@@ -1,9 +1,10 @@
 import type { Name } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
-import { spellingOf, type Variable } from '../preparing/variables';
+import { spellingOf } from '../preparing/accesses';
 import type { Workbench } from '../preparing/workbench';
-import { typeText } from '../registerTypes';
-import { writesOf, type StatementForm, type WrittenRegister } from '../writtenRegisters';
+import { typeText } from '../reading/registerTypes';
+import type { Variable } from '../text/scopes';
+import { writesOf, type StatementForm, type WrittenRegister } from '../reading/writtenRegisters';
 
 /** One side's part in a move across a port. Nothing is written until all sides are known to be able to do theirs. */
 export type Deed = () => void;

@@ -1,8 +1,9 @@
 import { textOf } from '../../support/source';
 import type { Expression } from '../../syntax/ast';
-import { connectedTo, isSpelledOut, type Placed } from '../flipFlops';
-import { spellingOf, type Variable } from '../preparing/variables';
+import { connectedTo, isSpelledOut, type Placed } from '../reading/flipFlops';
+import { spellingOf } from '../preparing/accesses';
 import type { Workbench } from '../preparing/workbench';
+import type { Variable } from '../text/scopes';
 import {
   asLeaving,
   dissolve,

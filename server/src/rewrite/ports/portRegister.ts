@@ -2,9 +2,9 @@ import { clockOf, guardConditionsOf, registerOf, throughWires, type Node } from 
 import type { Signal } from '../../elaborate/scope';
 import { textOf } from '../../support/source';
 import type { Expression } from '../../syntax/ast';
-import { indented } from '../excerpts';
-import type { ModuleText } from '../moduleText';
-import { isNumberText, isZeroText } from '../terms';
+import { indented } from '../text/excerpts';
+import type { ModuleText } from '../text/moduleText';
+import { isNumberText, isZeroText } from '../values/terms';
 
 /** A register on its way through a port: all that the other side needs to write it. */
 export interface PortRegister {

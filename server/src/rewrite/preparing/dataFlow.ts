@@ -1,18 +1,18 @@
 import { textOf } from '../../support/source';
 import type { Expression, Statement } from '../../syntax/ast';
 import { targetsOf } from '../../syntax/walk';
-import type { Variable, Variables } from './variables';
-
-const bare = (text: string): string => text.replace(/\s/g, '');
+import { compact } from '../text/moduleText';
+import type { Variable } from '../text/scopes';
+import type { Accesses } from './accesses';
 
 /** By its name, or with the range that it was declared with. */
-function isAllOf(target: Expression, variable: Variable, variables: Variables): boolean {
+function isAllOf(target: Expression, variable: Variable, variables: Accesses): boolean {
   if (target.kind !== 'partSelect') return variables.of(target) === variable;
   const range = variable.declarator.unpacked.length === 0 ? variable.declaration.type.packed.at(0) : undefined;
   return (
     variables.of(target.base) === variable &&
     range !== undefined &&
-    bare(textOf(target.span)) === variable.name + bare(textOf(range.span))
+    compact(textOf(target.span)) === variable.name + compact(textOf(range.span))
   );
 }
 
@@ -20,7 +20,7 @@ function isAllOf(target: Expression, variable: Variable, variables: Variables): 
 export function assignsWhole(
   statements: readonly (Statement | undefined)[],
   variable: Variable,
-  variables: Variables,
+  variables: Accesses,
 ): boolean {
   const does = (statement: Statement | undefined): boolean => {
     switch (statement?.kind) {
@@ -44,7 +44,7 @@ export function assignsWhole(
 }
 
 /** Whether the statements may read the value that `variable` had before them. */
-export function readsEarlier(statements: readonly Statement[], variable: Variable, variables: Variables): boolean {
+export function readsEarlier(statements: readonly Statement[], variable: Variable, variables: Accesses): boolean {
   const isIn = (syntax: object): boolean => variables.readIn(syntax).includes(variable);
   const does = (statement: Statement): boolean => {
     switch (statement.kind) {

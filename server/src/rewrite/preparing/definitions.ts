@@ -1,10 +1,11 @@
 import { contains } from '../../support/source';
 import type { Block, Name, Process, Statement } from '../../syntax/ast';
 import { findAll, walk } from '../../syntax/walk';
-import type { Polynomial } from '../polynomial';
+import type { Polynomial } from '../reading/polynomial';
+import type { Variable } from '../text/scopes';
 import { assignsWhole, readsEarlier } from './dataFlow';
 import { countOf, cutsOf, type Count } from './loopPieces';
-import { spellingOf, type Variable } from './variables';
+import { spellingOf } from './accesses';
 import type { Workbench } from './workbench';
 
 /** A statement, or some iterations of a loop, that sets temporaries and does nothing else. */

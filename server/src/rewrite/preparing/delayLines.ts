@@ -7,10 +7,10 @@
 import { textOf } from '../../support/source';
 import type { Assignment, Expression, GenerateFor, Loop, Statement } from '../../syntax/ast';
 import { rootOf, findAll } from '../../syntax/walk';
-import { stripped } from '../names';
-import { asNumber, constantTerm, minus, times, type Polynomial } from '../polynomial';
-import { assignmentLike } from '../statementEdits';
-import { isZeroText } from '../terms';
+import { stripped } from '../text/names';
+import { asNumber, constantTerm, minus, times, type Polynomial } from '../reading/polynomial';
+import { assignmentLike } from '../text/statementEdits';
+import { isZeroText } from '../values/terms';
 import { countOf, valueNow } from './loopPieces';
 import { demandAtLeast } from './rangeChecks';
 import { accessOf, rowsOf, type Access, type Row } from './rows';

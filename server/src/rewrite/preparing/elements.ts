@@ -5,10 +5,10 @@
 import { contains, textOf, type TextEdit } from '../../support/source';
 import type { Assignment, Loop, Name, Statement } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
-import { linesOf, spelledWith } from '../excerpts';
-import { asNumber, atom, constantTerm, substitute, type Polynomial } from '../polynomial';
-import { assignmentLike } from '../statementEdits';
-import { isZeroText } from '../terms';
+import { linesOf, spelledWith } from '../text/excerpts';
+import { asNumber, atom, constantTerm, substitute, type Polynomial } from '../reading/polynomial';
+import { assignmentLike } from '../text/statementEdits';
+import { isZeroText } from '../values/terms';
 import { countOf, type Count } from './loopPieces';
 import { accessOf, rowsOf, type Row } from './rows';
 import type { Preparation, Workbench } from './workbench';

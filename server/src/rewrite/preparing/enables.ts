@@ -10,11 +10,11 @@ import { groupBy } from '../../support/collections';
 import { contains, textOf } from '../../support/source';
 import type { Assignment, Expression, If, Process, Statement } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
-import { governed, linesOf, negated } from '../excerpts';
-import { withComments } from '../lineEdits';
-import { assignmentLike } from '../statementEdits';
+import { governed, linesOf, negated } from '../text/excerpts';
+import { withComments } from '../text/lineEdits';
+import type { Variable } from '../text/scopes';
+import { assignmentLike } from '../text/statementEdits';
 import { assignsWhole } from './dataFlow';
-import type { Variable } from './variables';
 import { isClocked, type Preparation, type Workbench } from './workbench';
 
 interface Load {

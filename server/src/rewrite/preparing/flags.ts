@@ -5,9 +5,9 @@
 import { registerOf } from '../../circuit/circuit';
 import { groupBy } from '../../support/collections';
 import { textOf } from '../../support/source';
-import { stripped } from '../names';
-import { writtenValue, type Occasion, type Unjustified } from '../startValues';
-import { writesOf, type WrittenRegister } from '../writtenRegisters';
+import { stripped } from '../text/names';
+import { writtenValue, type Occasion, type Unjustified } from '../values/startValues';
+import { writesOf, type WrittenRegister } from '../reading/writtenRegisters';
 import type { Preparation, Workbench } from './workbench';
 
 export const addFlags =

@@ -9,13 +9,14 @@
 //                                                round u (s[i], s[i+1]);
 import { contains, textOf, type TextEdit } from '../../support/source';
 import type { Dimension, GenerateFor, Name } from '../../syntax/ast';
-import { findAll } from '../../syntax/walk';
-import type { TypeSpelling } from '../declarationText';
-import { linesOf } from '../excerpts';
-import { stripped } from '../names';
-import { asNumber, atom, constantTerm, minus, plus, type Polynomial } from '../polynomial';
+import { hasEdge } from '../../syntax/walk';
+import type { TypeSpelling } from '../text/declarationText';
+import { linesOf } from '../text/excerpts';
+import { stripped } from '../text/names';
+import { asNumber, atom, constantTerm, minus, plus, type Polynomial } from '../reading/polynomial';
+import type { Variable } from '../text/scopes';
 import { boundsBetween, countOf, cutsOf, type Count } from './loopPieces';
-import { spellingOf, type Variable } from './variables';
+import { spellingOf } from './accesses';
 import type { Preparation, Workbench } from './workbench';
 
 /** An array through which each iteration hands a value to the next. */
@@ -35,7 +36,7 @@ export const splitGenerateChains: Preparation = (bench) => {
   const { text, module, focus, variables } = bench;
   for (const [ordinal, loop] of text.all('generateFor').entries()) {
     const isOwn = text.homeAt(loop.span.start) === text.unit && bench.isWorkable(loop) && focus.isSlow(loop.span);
-    const isClocked = findAll(loop, 'timed').some(({ events }) => events?.some(({ edge }) => edge));
+    const isClocked = hasEdge(loop);
     const count = isOwn && !isClocked ? countOf(loop, module.elaboration.context.scope, module) : undefined;
     if (count?.step !== 1) continue;
     const shared = new Set(variables.mentionsIn(loop.body).map(({ variable }) => variable));

@@ -8,12 +8,13 @@ import { append, groupBy } from '../../support/collections';
 import { contains, textOf, type TextEdit } from '../../support/source';
 import type { Name, Process, Statement } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
-import { linesOf } from '../excerpts';
-import { withComments } from '../lineEdits';
-import { stripped } from '../names';
+import { linesOf } from '../text/excerpts';
+import { withComments } from '../text/lineEdits';
+import { stripped } from '../text/names';
+import type { Variable } from '../text/scopes';
 import { Definitions, type Definition } from './definitions';
 import { boundsBetween } from './loopPieces';
-import { spellingOf, type Variable } from './variables';
+import { spellingOf } from './accesses';
 import { isClocked, type Preparation, type Workbench } from './workbench';
 
 /** Definitions in a row that leave their process together, with a name for what each temporary is after them. */

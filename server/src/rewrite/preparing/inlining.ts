@@ -5,11 +5,12 @@ import { groupBy } from '../../support/collections';
 import { contains, textOf, type TextEdit } from '../../support/source';
 import type { Call, Expression, Item, Statement, Subroutine } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
-import type { TypeSpelling } from '../declarationText';
-import { linesOf, spelledWith } from '../excerpts';
-import { withComments } from '../lineEdits';
-import { typeText } from '../registerTypes';
-import { spellingOf, type Variable } from './variables';
+import type { TypeSpelling } from '../text/declarationText';
+import { linesOf, spelledWith } from '../text/excerpts';
+import { withComments } from '../text/lineEdits';
+import { typeText } from '../reading/registerTypes';
+import type { Variable } from '../text/scopes';
+import { spellingOf } from './accesses';
 import type { Preparation, Workbench } from './workbench';
 
 /** A function whose body can stand in a process as it is, once its names are replaced. */

@@ -1,11 +1,11 @@
-import { integerOf } from '../../elaborate/constants';
+import { integerOf } from '../../elaborate/expressions/constants';
 import type { Scope } from '../../elaborate/scope';
 import { greatestCommonDivisor } from '../../support/arithmetic';
 import { SourceError } from '../../support/diagnostics';
 import type { Expression, LoopHeader } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
-import type { EditableModule } from '../editableModule';
-import { asNumber, atom, constantTerm, minus, plus, times, type Polynomial } from '../polynomial';
+import type { EditableModule } from '../reading/editableModule';
+import { asNumber, atom, constantTerm, minus, plus, times, type Polynomial } from '../reading/polynomial';
 
 /** Twelve parts give halves, thirds, quarters and sixths. */
 const MAX_PIECES = 12;

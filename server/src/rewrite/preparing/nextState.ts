@@ -11,10 +11,11 @@ import { entryOf, groupBy, Partition } from '../../support/collections';
 import { contains, type TextEdit } from '../../support/source';
 import type { Assignment, Process, Statement } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf, type SyntaxNode } from '../../syntax/walk';
-import { excerptOf, linesOf } from '../excerpts';
-import { assignmentLike } from '../statementEdits';
+import { excerptOf, linesOf } from '../text/excerpts';
+import type { Variable } from '../text/scopes';
+import { assignmentLike } from '../text/statementEdits';
 import { assignsWhole } from './dataFlow';
-import { spellingOf, type Variable } from './variables';
+import { spellingOf } from './accesses';
 import { isClocked, type Preparation, type Workbench } from './workbench';
 
 /** Which of a register's controls become ordinary logic, so that it can move together with other registers. */

@@ -3,7 +3,7 @@
 //                                       assign y = y_q;
 import { textOf } from '../../support/source';
 import { asNet } from '../ports/childSide';
-import { spellingOf } from './variables';
+import { spellingOf } from './accesses';
 import type { Preparation } from './workbench';
 
 /** Parts each output's register from its port, for when the boundary lets it move. */

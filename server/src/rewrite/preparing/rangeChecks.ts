@@ -1,5 +1,5 @@
 import type { Item } from '../../syntax/ast';
-import { asNumber, constantTerm, minus, type Polynomial } from '../polynomial';
+import { asNumber, constantTerm, minus, type Polynomial } from '../reading/polynomial';
 import type { Workbench } from './workbench';
 
 /**

@@ -1,10 +1,11 @@
-import { typeOf } from '../../elaborate/sizing';
+import { typeOf } from '../../elaborate/expressions/sizing';
 import { textOf } from '../../support/source';
 import type { Assignment, Dimension, Expression, Name } from '../../syntax/ast';
 import { rootOf } from '../../syntax/walk';
-import type { TypeSpelling } from '../declarationText';
-import { asNumber, constantTerm, minus, plus, quotient, type Polynomial } from '../polynomial';
-import { spellingOf, type Variable } from './variables';
+import type { TypeSpelling } from '../text/declarationText';
+import { asNumber, constantTerm, minus, plus, quotient, type Polynomial } from '../reading/polynomial';
+import type { Variable } from '../text/scopes';
+import { spellingOf } from './accesses';
 import type { Workbench } from './workbench';
 
 const ONE = constantTerm(1);

@@ -1,7 +1,7 @@
 import { coneOf, isSource, type Node } from '../../circuit/circuit';
 import { textOf } from '../../support/source';
 import type { Process } from '../../syntax/ast';
-import type { Variable } from './variables';
+import type { Variable } from '../text/scopes';
 import type { Preparation, Workbench } from './workbench';
 
 function sourcesOf(variables: Variable[], bench: Workbench): Node[] {

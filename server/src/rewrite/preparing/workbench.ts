@@ -4,16 +4,17 @@ import { contains, textOf, type Span, type TextEdit } from '../../support/source
 import type { Declaration, Item, Process } from '../../syntax/ast';
 import { findAll, type SyntaxNode } from '../../syntax/walk';
 import type { Signal } from '../../elaborate/scope';
-import { DeclarationEdits, type NewItem } from '../declarationEdits';
-import type { TypeSpelling } from '../declarationText';
-import type { EditableModule } from '../editableModule';
-import { governed } from '../excerpts';
-import type { ModuleText } from '../moduleText';
-import { Names } from '../names';
-import { typeText } from '../registerTypes';
-import type { Occasion } from '../startValues';
-import { StatementEdits } from '../statementEdits';
-import { Variables, type Variable } from './variables';
+import { DeclarationEdits, type NewItem } from '../text/declarationEdits';
+import type { TypeSpelling } from '../text/declarationText';
+import type { EditableModule } from '../reading/editableModule';
+import { governed } from '../text/excerpts';
+import type { ModuleText } from '../text/moduleText';
+import { Names } from '../text/names';
+import { typeText } from '../reading/registerTypes';
+import type { Variable } from '../text/scopes';
+import type { Occasion } from '../values/startValues';
+import { StatementEdits } from '../text/statementEdits';
+import { Accesses } from './accesses';
 
 /** One change that keeps what a module does, and opens some of its text to moves. */
 export interface Step {
@@ -42,7 +43,7 @@ export interface Focus {
 
 export type Preparation = (bench: Workbench) => void;
 
-const variablesByText = new WeakMap<ModuleText, Variables>();
+const variablesByText = new WeakMap<ModuleText, Accesses>();
 
 class NoRoom extends Error {}
 
@@ -75,8 +76,8 @@ export class Workbench {
     this.names = new Names(module);
   }
 
-  get variables(): Variables {
-    return entryOf(variablesByText, this.text, () => new Variables(this.text));
+  get variables(): Accesses {
+    return entryOf(variablesByText, this.text, () => new Accesses(this.text));
   }
 
   /** One for each copy that a generate loop makes. */

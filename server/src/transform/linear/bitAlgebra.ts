@@ -1,4 +1,4 @@
-import { ones } from '../../circuit/bits';
+import { ones } from '../../support/bits';
 
 /** A sum over GF(2): bit 0 is the constant, and bit k + 1 stands for variable k. */
 export type Form = bigint;

@@ -1,6 +1,6 @@
 import { type Node } from '../../circuit/circuit';
-import { spanInTop } from '../../rewrite/blindSpots';
-import type { ModuleText } from '../../rewrite/moduleText';
+import { spanInTop } from '../../rewrite/reading/blindSpots';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import { textOf } from '../../support/source';
 import type { Item } from '../../syntax/ast';
 

@@ -1,4 +1,4 @@
-import { bitsOf } from '../../circuit/bits';
+import { bitsOf } from '../../support/bits';
 import {
   coneOf,
   dataOf,
@@ -11,11 +11,11 @@ import {
 import type { Circuit, Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
 import { textOf, type TextEdit } from '../../support/source';
-import { Variables } from '../stages/variables';
+import { portDeclarationsOf } from '../../syntax/walk';
+import { Variables } from '../writing/variables';
 import { asyncConditionsOf, clockPortOf, sourcesBehind } from '../unfold/sharedPorts';
-import { portDeclarationsOf } from '../writing/portDeclarations';
 import { chained, governed, insertedAbove, literalOf, rangeOf } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 import { variableForm, variablesOf, type Form } from './bitAlgebra';
 import type { Flattened, Flattener } from './flatten';
 import { NetworkText } from './networkText';

@@ -1,4 +1,4 @@
-import { bitsOf } from '../../circuit/bits';
+import { bitsOf } from '../../support/bits';
 import { dataOf, guardConditionsOf, isSource, registerOf, type Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
 import type { Elaboration } from '../../elaborate/elaborate';

@@ -1,7 +1,7 @@
 import { coneOf, isSource, isWiring, type Node } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import { entryOf, groupBy, largest, Partition } from '../../support/collections';
 import { contains, type Span } from '../../support/source';
 import type { Assignment, Expression, Loop } from '../../syntax/ast';

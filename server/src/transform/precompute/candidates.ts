@@ -1,7 +1,7 @@
 import { clockOf, coneOf, isSource, isWiring, registerOf, throughWires, type Node } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import { entryOf, groupBy } from '../../support/collections';
 import { textOf } from '../../support/source';
 import type { Expression } from '../../syntax/ast';

@@ -4,7 +4,7 @@ import type { Assignment, Process } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
 import { edgesOf } from '../unfold/clockedProcess';
 import { chained } from '../writing/layout';
-import { attempted, Unwritable } from '../writing/unwritable';
+import { attempted, Unwritable } from '../writing/refusals';
 import { chosen, enclosed, negated, rendered, type Operand } from './lookingAhead';
 import { HELD, NextValues, processOf, type Next, type Test, type Update } from './nextValues';
 import type { Decide, OperandReader, Tools } from './operands';

@@ -1,13 +1,13 @@
-import { bitsOf, ones } from '../../circuit/bits';
+import { bitsOf, ones } from '../../support/bits';
 import { coneOf, isSource, type Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
-import { constantFor } from '../../elaborate/constants';
+import { constantFor } from '../../elaborate/expressions/constants';
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
-import { typeOf } from '../../elaborate/sizing';
-import type { ModuleText } from '../../rewrite/moduleText';
-import { asNumber, spell } from '../../rewrite/polynomial';
-import type { Widths } from '../../rewrite/widths';
+import { typeOf } from '../../elaborate/expressions/sizing';
+import type { ModuleText } from '../../rewrite/text/moduleText';
+import { asNumber, spell } from '../../rewrite/reading/polynomial';
+import type { Widths } from '../../rewrite/reading/widths';
 import { applyEdits, textOf, type Span, type TextEdit } from '../../support/source';
 import type { Expression, Name } from '../../syntax/ast';
 import { findAll, withoutParentheses } from '../../syntax/walk';
@@ -33,7 +33,7 @@ export type Operands = ReadonlyMap<Signal, Operand>;
 
 export const [FALSE, TRUE] = ["1'b0", "1'b1"];
 
-export const isPrimary = (code: string): boolean => /^([!~&|]?[\w$'`]+(\[[^\]]*\])*|\{[^{}]*\}|\([^()]*\))$/.test(code);
+const isPrimary = (code: string): boolean => /^([!~&|]?[\w$'`]+(\[[^\]]*\])*|\{[^{}]*\}|\([^()]*\))$/.test(code);
 export const enclosed = (code: string): string => (isPrimary(code) ? code : `(${code})`);
 
 export function negated(code: string): string {

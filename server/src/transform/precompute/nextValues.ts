@@ -1,8 +1,8 @@
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import { contains } from '../../support/source';
 import type { Assignment, CaseStatement, Expression, Process, Statement } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 
 /** What a variable will be, as far as a process has run. */
 export type Next =
@@ -27,7 +27,7 @@ export interface Update {
 
 export const HELD: Next = { kind: 'held' };
 
-export function assignmentsTo(name: string, root: object): Assignment[] {
+function assignmentsTo(name: string, root: object): Assignment[] {
   return findAll(root, 'assignment').filter(({ target }) =>
     targetsOf(target)
       .map(rootOf)

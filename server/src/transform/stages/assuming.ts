@@ -1,4 +1,4 @@
-import { ones } from '../../circuit/bits';
+import { ones } from '../../support/bits';
 import { dataOf, guardConditionsOf, isSource, registerOf, type Circuit, type Node } from '../../circuit/circuit';
 import { evaluate } from '../../circuit/evaluate';
 

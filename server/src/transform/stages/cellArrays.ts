@@ -1,14 +1,23 @@
 import type { Elaboration } from '../../elaborate/elaborate';
-import { ModuleText } from '../../rewrite/moduleText';
-import { asNumber, atom, constantTerm, minus, plus, substitute, type Polynomial } from '../../rewrite/polynomial';
-import { Widths } from '../../rewrite/widths';
+import { ModuleText } from '../../rewrite/text/moduleText';
+import {
+  asNumber,
+  atom,
+  constantTerm,
+  minus,
+  plus,
+  substitute,
+  type Polynomial,
+} from '../../rewrite/reading/polynomial';
+import type { Variable } from '../../rewrite/text/scopes';
+import { Widths } from '../../rewrite/reading/widths';
 import { entryOf, groupBy } from '../../support/collections';
 import { contains, textOf } from '../../support/source';
 import type { Assignment, Expression, GenerateFor, Name, Unit } from '../../syntax/ast';
 import { rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
-import { clockedBlocksIn, unwrapped, writesIn } from './clockedBlocks';
-import { onLine, Refused } from './refused';
-import { Variables, type Variable } from './variables';
+import { onLine, Refused } from '../writing/refusals';
+import { clockedBlocksIn, unwrapped, writesIn } from '../writing/clockedBlocks';
+import { Variables } from '../writing/variables';
 
 /** How many cells apart a reader and a writer may be. */
 const REACH = [0, 1, -1, 2, -2];
@@ -50,7 +59,7 @@ export interface CellArray {
 }
 
 /** The register that `variable` is a plain copy of, one cycle on. */
-export function earlierThan(variable: Variable, variables: Variables): Variable | undefined {
+function earlierThan(variable: Variable, variables: Variables): Variable | undefined {
   const blocks = clockedBlocksIn(variables.text);
   const loads = blocks.flatMap(({ ticking }) =>
     ticking
@@ -118,7 +127,7 @@ class ArrayReader {
     const broadcasts = new Map<Variable, Name[]>();
     const clocks = this.clockPorts();
     for (const variable of outer) {
-      const uses = variables.usesOf(variable);
+      const uses = variable.mentions;
       const drivers = uses.filter(isInside).flatMap((use) => this.driverAt(use) ?? []);
       const assignment = assignmentTo(variable, variables)?.value ?? variable.declarator.value;
       const isConstant = assignment && variables.signalsIn(assignment).length === 0 && !isRegister(variable, variables);
@@ -246,7 +255,7 @@ class ArrayReader {
     const stray = drivers.find((each) => !isAt(each, atom(index), 0) || (each !== driver && each.kind !== 'register'));
     if (stray) throw lost(stray);
 
-    const others = this.variables.usesOf(variable).filter((use) => !drivers.some(({ name }) => name === use));
+    const others = variable.mentions.filter((use) => !drivers.some(({ name }) => name === use));
     const byPlace = groupBy(
       others.map((use) => this.elementAt(use)),
       ({ name }) => contains(loop.body.span, name.span),

@@ -13,8 +13,8 @@ import {
 } from '../../circuit/circuit';
 import { entryOf, largest, sumOf } from '../../support/collections';
 import { listed, quoted } from '../../support/wording';
+import { onLine, Refused } from '../writing/refusals';
 import { Assumption } from './assuming';
-import { onLine, Refused } from './refused';
 
 export interface Clock {
   port: string;

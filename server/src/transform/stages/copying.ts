@@ -1,5 +1,6 @@
 import { assemble } from '../../circuit/assemble';
 import { guardConditionsOf, registerOf, throughWires, type Circuit, type Node } from '../../circuit/circuit';
+import { copyOf } from '../../circuit/copy';
 
 /** For each guard of a register, whether the input `port` alone sets the register by it. */
 export function resetGuardsOf(register: Node, port: string): boolean[] {
@@ -11,11 +12,8 @@ export function resetGuardsOf(register: Node, port: string): boolean[] {
 
 /** A copy of all that the outputs depend on. `change` may alter each node's copy. */
 export function coneOfOutputs(circuit: Circuit, change?: (copy: Node, node: Node) => void): Circuit {
-  const copies = circuit.nodes.map((node): Node => ({ ...node }));
-  for (const node of circuit.nodes) {
-    copies[node.id].inputs = node.inputs.map(({ id }) => copies[id]);
-    change?.(copies[node.id], node);
-  }
+  const copies = copyOf(circuit);
+  for (const node of circuit.nodes) change?.(copies[node.id], node);
   const [inputs, outputs] = [circuit.inputs, circuit.outputs].map((ports) => ports.map(({ id }) => copies[id]));
   return assemble(circuit.top, inputs, outputs, []);
 }

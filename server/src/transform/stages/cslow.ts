@@ -8,11 +8,14 @@
 //
 // So an enable or a synchronous reset acts on one stream only.
 import { memoryNamesIn } from '../../elaborate/arrayUse';
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
+import type { Variable } from '../../rewrite/text/scopes';
 import { groupBy } from '../../support/collections';
 import { contains, type Span } from '../../support/source';
 import type { Assignment, Expression, Name } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf, withoutParentheses } from '../../syntax/walk';
+import type { FreshNames } from '../writing/freshNames';
+import { onLine, Refused } from '../writing/refusals';
 import {
   alwaysAssigns,
   clockedBlocksIn,
@@ -21,12 +24,11 @@ import {
   writesIn,
   type ClockedBlock,
   type Write,
-} from './clockedBlocks';
-import { Editor, nameOf, respelled, type Edit } from './editor';
+} from '../writing/clockedBlocks';
+import { Editor, nameOf, respelled, type Edit } from '../writing/editor';
 import { Copier, type Copy, type Part } from './parts';
-import { onLine, Refused } from './refused';
 import { StreamMemory } from './streamMemories';
-import { Variables, type Declared, type FreshNames, type Variable } from './variables';
+import { Variables, type Declared } from '../writing/variables';
 
 export interface Slowing {
   factor: number;
@@ -114,7 +116,7 @@ class Slower {
       const isBlocking = loads.some(({ statement }) => statement.operator !== '<=');
       // What `=` has assigned is read back within the cycle.
       const uses = isBlocking
-        ? this.variables.usesOf(variable).filter(({ span }) => contains(block.body.span, span) && !isReset(span))
+        ? variable.mentions.filter(({ span }) => contains(block.body.span, span) && !isReset(span))
         : [];
       for (const use of [...uses, ...loads.map(({ target }) => rootOf(target))])
         if (use.kind === 'name') this.rename(use, stages[0]);
@@ -240,7 +242,7 @@ class Slower {
         editor,
         writes.filter(({ variable }) => variable === memory),
       );
-    for (const use of this.variables.usesOf(memory)) {
+    for (const use of memory.mentions) {
       const isStart = text.ancestorsOf(use).some((each) => each.kind === 'assignment' && this.starts.has(each));
       for (const each of parts.selecting(use, isStart ? 0 : slowing.names.get('stream')))
         editor.replace(each.span, each.text);

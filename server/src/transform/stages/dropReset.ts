@@ -8,16 +8,16 @@
 //           v <= in;                   end
 //           a_q <= a;              always @(posedge clk)
 //       end                            a_q <= a;
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import { contains } from '../../support/source';
 import type { If, Statement } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
-import { clockedBlocksIn, levelTested, writesIn } from './clockedBlocks';
+import { Refused } from '../writing/refusals';
+import { clockedBlocksIn, levelTested, writesIn } from '../writing/clockedBlocks';
 import type { Control } from './controls';
-import { Editor, type Edit } from './editor';
-import { Refused } from './refused';
+import { Editor, type Edit } from '../writing/editor';
 import { Slicer } from './slicing';
-import { Variables } from './variables';
+import { Variables } from '../writing/variables';
 
 /** Throws `Refused` for a register that is not reset by an `if` of its own block. */
 export function writeWithoutReset(text: ModuleText, names: string[], reset: Control): Edit[] {

@@ -1,8 +1,9 @@
+import type { Variable } from '../../rewrite/text/scopes';
 import { contains } from '../../support/source';
 import type { Assignment } from '../../syntax/ast';
-import { levelTested, writesIn, type ClockedBlock, type Write } from './clockedBlocks';
+import { levelTested, writesIn, type ClockedBlock, type Write } from '../writing/clockedBlocks';
 import type { Control } from './controls';
-import type { Variable, Variables } from './variables';
+import type { Variables } from '../writing/variables';
 
 /** A register of the author's. Statements that follow its own give a new register the same enable and reset. */
 export interface Host {

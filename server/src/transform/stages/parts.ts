@@ -1,11 +1,13 @@
+import type { Variable } from '../../rewrite/text/scopes';
 import { groupBy } from '../../support/collections';
 import { textOf } from '../../support/source';
 import type { Dimension, Expression, Loop, Process } from '../../syntax/ast';
 import { findAll, rootOf } from '../../syntax/walk';
-import type { Write } from './clockedBlocks';
-import { respelled, type Editor } from './editor';
-import { onLine, Refused } from './refused';
-import type { FreshNames, Variable, Variables } from './variables';
+import type { FreshNames } from '../writing/freshNames';
+import { onLine, Refused } from '../writing/refusals';
+import type { Write } from '../writing/clockedBlocks';
+import { respelled, type Editor } from '../writing/editor';
+import type { Variables } from '../writing/variables';
 
 /** A piece of a variable that one statement, or one nest of loops, can copy. */
 export interface Part {

@@ -6,17 +6,19 @@
 //                                            if (ce) y <= y_s1;
 //
 // or on every input.
-import type { ModuleText } from '../../rewrite/moduleText';
+import { spelled, type ModuleText } from '../../rewrite/text/moduleText';
+import type { Variable } from '../../rewrite/text/scopes';
 import { groupBy } from '../../support/collections';
 import { contains, textOf } from '../../support/source';
 import type { Assignment } from '../../syntax/ast';
 import { withoutParentheses } from '../../syntax/walk';
-import { clockedBlocksIn, writesIn, type ClockedBlock } from './clockedBlocks';
+import type { FreshNames } from '../writing/freshNames';
+import { Refused } from '../writing/refusals';
+import { clockedBlocksIn, writesIn, type ClockedBlock } from '../writing/clockedBlocks';
 import { conditionText, type Clock, type Control } from './controls';
-import { Editor, nameOf, respelled, type Edit } from './editor';
+import { Editor, nameOf, respelled, type Edit } from '../writing/editor';
 import { hostsOf, type Host, type RegisterClass } from './hosts';
-import { Refused } from './refused';
-import { spelled, Variables, type Declared, type FreshNames, type Variable } from './variables';
+import { Variables, type Declared } from '../writing/variables';
 
 export type Side = 'inputs' | 'outputs';
 
@@ -153,7 +155,7 @@ class Stager {
       return this.addChain({ port, source, registers: [...rest, nameOf(port)] }, '', [{ name: source, value }]);
     }
 
-    const [only] = writes.length === 1 && variables.usesOf(port).length === 1 ? writes : [];
+    const [only] = writes.length === 1 && port.mentions.length === 1 ? writes : [];
     const item = only?.statement.target.kind === 'name' ? text.parentOf(only.statement) : undefined;
     if (
       only &&
@@ -189,7 +191,7 @@ class Stager {
   /** Returns whether there were any. */
   private renameUses(port: Variable, name: string): boolean {
     const { text, editor } = this;
-    const uses = this.variables.usesOf(port);
+    const uses = port.mentions;
     for (const use of uses) editor.rename(use, name);
     const wildcards = text
       .all('instantiation')

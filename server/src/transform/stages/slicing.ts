@@ -1,10 +1,11 @@
+import type { Variable } from '../../rewrite/text/scopes';
 import { textOf } from '../../support/source';
 import type { Assignment, If, Item, Statement } from '../../syntax/ast';
 import { targetsOf, withoutParentheses } from '../../syntax/walk';
-import { clockedBlocksIn, eventText, mayCarryOver, writesIn, type ClockedBlock } from './clockedBlocks';
-import { respelled, type Editor } from './editor';
-import { onLine, Refused } from './refused';
-import type { Variable, Variables } from './variables';
+import { onLine, Refused } from '../writing/refusals';
+import { clockedBlocksIn, eventText, mayCarryOver, writesIn, type ClockedBlock } from '../writing/clockedBlocks';
+import { respelled, type Editor } from '../writing/editor';
+import type { Variables } from '../writing/variables';
 
 type Chosen = (assignment: Assignment) => boolean;
 
@@ -73,7 +74,7 @@ export class Slicer {
     const targets = new Set(
       writesIn(text.unit, variables).map(({ target }) => ('base' in target ? target.base : target)),
     );
-    const dead = candidates.filter((each) => !each.port && variables.usesOf(each).every((use) => targets.has(use)));
+    const dead = candidates.filter((each) => !each.port && each.mentions.every((use) => targets.has(use)));
     const chosen = this.chooser(dead);
     const gone: Item[] = [];
     for (const process of text.all('process'))
@@ -169,7 +170,7 @@ export class Slicer {
 }
 
 /** The registers of a block with an asynchronous reset that it does not reset: they hold while it is active. */
-export function unresetIn(block: ClockedBlock, variables: Variables): Variable[] {
+function unresetIn(block: ClockedBlock, variables: Variables): Variable[] {
   if (block.resets.length === 0 || !block.ticking) return [];
   const reset = new Set(writesIn(block.resets, variables).map(({ variable }) => variable));
   const loaded = writesIn(block.ticking, variables).filter(

@@ -7,16 +7,26 @@
 import type { Node } from '../../circuit/circuit';
 import type { ExpressionBinding } from '../../elaborate/bindings';
 import type { Elaboration } from '../../elaborate/elaborate';
-import { typeOf } from '../../elaborate/sizing';
-import type { ModuleText } from '../../rewrite/moduleText';
-import { asNumber, atom, constantTerm, minus, plus, spell, times, type Polynomial } from '../../rewrite/polynomial';
-import { Widths } from '../../rewrite/widths';
+import { typeOf } from '../../elaborate/expressions/sizing';
+import type { ModuleText } from '../../rewrite/text/moduleText';
+import {
+  asNumber,
+  atom,
+  constantTerm,
+  minus,
+  plus,
+  spell,
+  times,
+  type Polynomial,
+} from '../../rewrite/reading/polynomial';
+import { Widths } from '../../rewrite/reading/widths';
 import { append } from '../../support/collections';
 import { contains, textOf, type Span } from '../../support/source';
 import type { Binary, Expression } from '../../syntax/ast';
 import { rootOf, withoutParentheses, type SyntaxNode } from '../../syntax/walk';
-import { Editor, respelled, type Edit } from './editor';
-import { Variables, type FreshNames } from './variables';
+import type { FreshNames } from '../writing/freshNames';
+import { Editor, respelled, type Edit } from '../writing/editor';
+import { Variables } from '../writing/variables';
 
 /** A part of fewer bits than this gains nothing. */
 const MIN_PART_BITS = { add: 4, multiply: 3 };

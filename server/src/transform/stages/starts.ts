@@ -1,11 +1,11 @@
 import { registerOf, registersOf, throughWires, type Node } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
-import { overridableParameters } from '../../elaborate/modules';
+import { overridableParameters } from '../../elaborate/hierarchy/modules';
 import type { Expression } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
 import { Assumption } from './assuming';
 import { influencesOn, type Reset } from './controls';
-import { respelled } from './editor';
+import { respelled } from '../writing/editor';
 import type { Side, Start } from './pipeline';
 
 /** An expression's text, if it would mean the same anywhere in the module. */

@@ -1,13 +1,14 @@
 // Each stream gets its own part of a memory: `mem[a]` becomes `mem[{stream, a}]`, which synthesis can still take for a
 // RAM. Where an address may not span the memory exactly, it becomes `mem[stream][a]`; but few tools load a file into one
 // row of an array, so a memory that `$readmemh` fills is always flat.
+import type { Variable } from '../../rewrite/text/scopes';
 import { contains, textOf } from '../../support/source';
 import type { Dimension, Expression, Name, SystemCall } from '../../syntax/ast';
 import { rootOf, withoutParentheses } from '../../syntax/walk';
-import type { Write } from './clockedBlocks';
-import { nameOf, respelled, type Editor, type Replacement } from './editor';
-import { onLine, Refused } from './refused';
-import type { Variable, Variables } from './variables';
+import { onLine, Refused } from '../writing/refusals';
+import type { Write } from '../writing/clockedBlocks';
+import { nameOf, respelled, type Editor, type Replacement } from '../writing/editor';
+import type { Variables } from '../writing/variables';
 
 /** The number of words, as a factor; undefined unless they count from zero. */
 function sizeOf({ left, right }: Dimension): string | undefined {
@@ -52,8 +53,8 @@ export class StreamMemory {
       if (variables.text.processOf(use)?.keyword === 'initial' || this.isConditional(use)) return true;
       return size !== undefined && word?.kind === 'index' && spans(word.index, size, variables);
     };
-    if (variables.usesOf(memory).every(isSpanned)) this.size = size;
-    for (const use of variables.usesOf(memory)) {
+    if (memory.mentions.every(isSpanned)) this.size = size;
+    for (const use of memory.mentions) {
       const parent = variables.text.parentOf(use);
       if (parent?.kind === 'index' && parent.base === use) continue;
       this.size = size;

@@ -4,16 +4,18 @@
 //   assign chain[i+1] = f(chain[i], x);    →    always @(posedge clk) chain_q <= f(chain[i], x_at[i]);
 //   assign back[i] = held;                      assign chain[i+1] = chain_q;
 //                                               assign back[i] = held_s1;
-import { constantTerm, minus, plus, spell, type Polynomial } from '../../rewrite/polynomial';
+import { constantTerm, minus, plus, spell, type Polynomial } from '../../rewrite/reading/polynomial';
+import type { Variable } from '../../rewrite/text/scopes';
 import { entryOf } from '../../support/collections';
 import { contains, textOf, type Span } from '../../support/source';
 import type { Item, Name } from '../../syntax/ast';
+import type { FreshNames } from '../writing/freshNames';
+import { onLine, Refused } from '../writing/refusals';
 import { assignmentTo, registersBehind, type CellArray, type Element, type End, type Link } from './cellArrays';
-import { clockedBlocksIn } from './clockedBlocks';
+import { clockedBlocksIn } from '../writing/clockedBlocks';
 import { conditionText, type Clock, type Control } from './controls';
-import { Editor, nameOf, respelled, type Edit } from './editor';
-import { onLine, Refused } from './refused';
-import type { FreshNames, Variable, Variables } from './variables';
+import { Editor, nameOf, respelled, type Edit } from '../writing/editor';
+import type { Variables } from '../writing/variables';
 
 export interface Skew {
   /** The end whose cell keeps its timing. */
@@ -290,7 +292,7 @@ class Skewer {
     const farthest: Polynomial = this.sign > 0 ? this.array.last : minus(this.array.first, constantTerm(-1));
     for (const { statement, end } of link.feeds)
       for (const variable of end === near ? [] : this.variables.signalsIn(statement.value))
-        for (const use of this.variables.usesOf(variable))
+        for (const use of variable.mentions)
           if (contains(statement.value.span, use.span)) this.readFromChain(variable, use, spell(farthest));
   }
 
@@ -335,8 +337,8 @@ class Skewer {
     }
     // The port is the register itself, so the two trade names.
     const held = this.skewing.names.after(port.name, cycles);
-    for (const use of child.usesOf(port)) editor.rename(use, held);
-    for (const use of child.usesOf(earlier)) editor.rename(use, nameOf(port));
+    for (const use of port.mentions) editor.rename(use, held);
+    for (const use of earlier.mentions) editor.rename(use, nameOf(port));
     editor.replace(earlier.declarator.span, held);
     this.bypassed.push(held);
     return undefined;

@@ -1,5 +1,5 @@
-import type { ModuleText } from '../../rewrite/moduleText';
-import type { Edit } from './editor';
+import type { ModuleText } from '../../rewrite/text/moduleText';
+import type { Edit } from '../writing/editor';
 import { RELEASE_MARK } from './pipeline';
 
 type IsNew = (name: string) => boolean;

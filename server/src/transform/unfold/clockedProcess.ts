@@ -1,12 +1,12 @@
-import { integerOf } from '../../elaborate/constants';
-import { wordsIn, type ModuleText } from '../../rewrite/moduleText';
+import { integerOf } from '../../elaborate/expressions/constants';
+import { wordsIn, type ModuleText } from '../../rewrite/text/moduleText';
+import type { Variable } from '../../rewrite/text/scopes';
 import { SourceError } from '../../support/diagnostics';
 import { contains, textOf } from '../../support/source';
 import type { Assignment, Dimension, Event, Expression, Loop, Process, Statement } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../../syntax/walk';
-import { levelTested } from '../stages/clockedBlocks';
-import type { Variable } from '../stages/variables';
-import { Unwritable } from '../writing/unwritable';
+import { levelTested } from '../writing/clockedBlocks';
+import { Unwritable } from '../writing/refusals';
 import type { Unfolding } from './unfolding';
 
 /** A process that runs on a clock edge. */
@@ -33,7 +33,7 @@ export interface Piece {
   dimensions: Dimension[];
 }
 
-export const soleStatement = (statement: Statement): Statement =>
+const soleStatement = (statement: Statement): Statement =>
   statement.kind === 'block' && statement.statements.length === 1 && statement.declarations.length === 0
     ? soleStatement(statement.statements[0])
     : statement;

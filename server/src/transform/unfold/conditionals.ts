@@ -1,4 +1,4 @@
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import type { Span } from '../../support/source';
 import { Word } from '../../syntax/tokens';
 import type { Copy, Range } from './copy';

@@ -1,13 +1,14 @@
-import { overridableParameters } from '../../elaborate/modules';
-import { spanInTop } from '../../rewrite/blindSpots';
-import { spell } from '../../rewrite/polynomial';
-import { Widths } from '../../rewrite/widths';
+import { overridableParameters } from '../../elaborate/hierarchy/modules';
+import { spanInTop } from '../../rewrite/reading/blindSpots';
+import { spelled } from '../../rewrite/text/moduleText';
+import { spell } from '../../rewrite/reading/polynomial';
+import { Widths } from '../../rewrite/reading/widths';
 import { contains, textOf } from '../../support/source';
 import type { Expression, Instance, Instantiation, Unit } from '../../syntax/ast';
-import { spelled, Variables } from '../stages/variables';
-import { directionOf, portDeclarationsOf } from '../writing/portDeclarations';
+import { directionOf, portDeclarationsOf } from '../../syntax/walk';
+import { Variables } from '../writing/variables';
 import { filled, indented } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 import { widthOfPort } from './ports';
 import type { Plan, Unfolding } from './unfolding';
 

@@ -1,12 +1,11 @@
-import type { ModuleText } from '../../rewrite/moduleText';
-import { asNumber, atom, constantTerm, spell, times, type Polynomial } from '../../rewrite/polynomial';
-import type { Widths } from '../../rewrite/widths';
+import { spelled, type ModuleText } from '../../rewrite/text/moduleText';
+import { asNumber, atom, constantTerm, spell, times, type Polynomial } from '../../rewrite/reading/polynomial';
+import type { Widths } from '../../rewrite/reading/widths';
 import { textOf } from '../../support/source';
 import type { Declaration, Declarator, Direction, Name } from '../../syntax/ast';
 import { Word } from '../../syntax/tokens';
-import { spelled } from '../stages/variables';
-import { portDeclarationsOf } from '../writing/portDeclarations';
-import { Unwritable } from '../writing/unwritable';
+import { portDeclarationsOf } from '../../syntax/walk';
+import { Unwritable } from '../writing/refusals';
 import type { Plan, Unfolding } from './unfolding';
 
 const INTEGER_WIDTHS = new Map<string | undefined, number>(

@@ -14,7 +14,7 @@ import {
 } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
 import { findAll, rootOf } from '../../syntax/walk';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 
 /** Each sample needs a write port of its own, so a memory becomes flip-flops. */
 const MAX_MEMORY_BITS = 2048;

@@ -1,12 +1,12 @@
+import type { Variable } from '../../rewrite/text/scopes';
 import { entryOf, groupBy } from '../../support/collections';
 import { contains, textOf, type Span } from '../../support/source';
 import type { Declaration, Expression, Process, Statement } from '../../syntax/ast';
 import { findAll, rootOf, targetsOf } from '../../syntax/walk';
-import { alwaysAssigns } from '../stages/clockedBlocks';
-import type { Variable } from '../stages/variables';
+import { alwaysAssigns } from '../writing/clockedBlocks';
 import { signalsBehindCalls } from '../writing/calls';
 import { governed } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 import { carryLines, type Carry } from './carries';
 import { asyncArmsOf, clockedProcessesOf, endsOf, piecesOf, type Clocked, type Piece } from './clockedProcess';
 import type { Copy } from './copy';

@@ -1,12 +1,13 @@
 import { withoutRegions } from '../../elaborate/declarations';
-import { constantTerm } from '../../rewrite/polynomial';
-import { Widths } from '../../rewrite/widths';
+import { spelled } from '../../rewrite/text/moduleText';
+import { constantTerm } from '../../rewrite/reading/polynomial';
+import type { Variable } from '../../rewrite/text/scopes';
+import { Widths } from '../../rewrite/reading/widths';
 import { textOf } from '../../support/source';
 import type { Item } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
-import { spelled, type Variable } from '../stages/variables';
 import { indented, linesOf } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 import { resolveConditionals } from './conditionals';
 import type { Range } from './copy';
 import { rewriteInstances } from './instances';

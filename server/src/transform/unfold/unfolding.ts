@@ -1,13 +1,14 @@
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
+import type { Variable } from '../../rewrite/text/scopes';
 import { entryOf } from '../../support/collections';
 import type { GenerateBlock, Item, Unit } from '../../syntax/ast';
 import type { SyntaxNode } from '../../syntax/walk';
-import { Variables, type Variable } from '../stages/variables';
+import { Variables } from '../writing/variables';
 import { freshNamesIn, type FreshNames } from '../writing/freshNames';
 import { indented } from '../writing/layout';
-import { Unwritable } from '../writing/unwritable';
+import { Unwritable } from '../writing/refusals';
 import { Copy } from './copy';
 
 /** One module to unfold. */

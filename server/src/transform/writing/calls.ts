@@ -1,6 +1,7 @@
+import type { Variable } from '../../rewrite/text/scopes';
 import { contains } from '../../support/source';
 import { findAll } from '../../syntax/walk';
-import type { Variable, Variables } from '../stages/variables';
+import type { Variables } from './variables';
 
 /**
  * The module's signals that the functions and tasks called in `root` name directly. A simulator does not run an `assign`

@@ -1,12 +1,11 @@
 import type { Library } from '../../elaborate/context';
-import { editLines, removeFromList, unchanged } from '../../rewrite/lineEdits';
-import { wordsIn, type ModuleText } from '../../rewrite/moduleText';
+import { editLines, removeFromList, unchanged } from '../../rewrite/text/lineEdits';
+import { wordsIn, type ModuleText } from '../../rewrite/text/moduleText';
 import { append } from '../../support/collections';
 import { textOf, type Span, type TextEdit } from '../../support/source';
 import type { Expression, Instantiation, Item, Statement } from '../../syntax/ast';
 import { Word } from '../../syntax/tokens';
-import { rootOf, targetsOf } from '../../syntax/walk';
-import { directionOf, portDeclarationsOf } from './portDeclarations';
+import { directionOf, portDeclarationsOf, rootOf, targetsOf } from '../../syntax/walk';
 import { startOfHeading } from './layout';
 
 type Code = Item | Statement;

@@ -1,10 +1,10 @@
-import type { ModuleText } from '../../rewrite/moduleText';
+import { spelled, type ModuleText } from '../../rewrite/text/moduleText';
 import { textOf, type TextEdit } from '../../support/source';
 import type { Expression, Item, Statement } from '../../syntax/ast';
 import { findAll, walk, withoutParentheses, type SyntaxNode } from '../../syntax/walk';
-import { spelled, Variables } from '../stages/variables';
+import { Variables } from './variables';
 import { chained, governed, indented } from './layout';
-import { Unwritable } from './unwritable';
+import { Unwritable } from './refusals';
 
 const beyond = ({ span }: SyntaxNode): Unwritable =>
   new Unwritable('a macro holds code that cannot be spelled out', span);

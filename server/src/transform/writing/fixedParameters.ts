@@ -1,10 +1,10 @@
 import type { Elaboration } from '../../elaborate/elaborate';
-import { overridableParameters } from '../../elaborate/modules';
+import { overridableParameters } from '../../elaborate/hierarchy/modules';
 import { describeParameter, parametersOf } from '../../elaborate/parameters';
-import { wordsIn, type ModuleText } from '../../rewrite/moduleText';
+import { wordsIn, type ModuleText } from '../../rewrite/text/moduleText';
 import { textOf } from '../../support/source';
 import type { FreshNames } from './freshNames';
-import { Unwritable } from './unwritable';
+import { Unwritable } from './refusals';
 
 /** By name, the values that an edit holds for: as `describeParameter` has them, and as the author wrote them. */
 export type FixedParameters = Map<string, { value: string; spelling: string }>;

@@ -1,4 +1,4 @@
-import type { ModuleText } from '../../rewrite/moduleText';
+import type { ModuleText } from '../../rewrite/text/moduleText';
 import type { TextEdit } from '../../support/source';
 import type { Item } from '../../syntax/ast';
 

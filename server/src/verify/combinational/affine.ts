@@ -1,4 +1,4 @@
-import { ones } from '../../circuit/bits';
+import { ones } from '../../support/bits';
 import { entryOf } from '../../support/collections';
 import { Kind, literalOf, nodeOf, type Graph, type Literal } from '../terms/graph';
 

@@ -1,4 +1,4 @@
-import { asSigned, truncate } from '../../circuit/bits';
+import { asSigned, truncate } from '../../support/bits';
 import { isRing } from '../terms/cells';
 import { FALSE, Kind, nodeOf, type Graph, type Word } from '../terms/graph';
 

@@ -1,4 +1,4 @@
-import { bitLength } from '../../circuit/bits';
+import { bitLength } from '../../support/bits';
 import {
   clockOf,
   dataOf,

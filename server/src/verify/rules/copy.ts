@@ -14,13 +14,6 @@ import {
 } from '../../circuit/circuit';
 import { Unproved } from '../budget';
 
-/** Nodes like those of `circuit` and connected like them, by id. They can be changed freely. */
-export function copyOf({ nodes }: Circuit): Node[] {
-  const copies = nodes.map((node): Node => ({ ...node, id: -1 }));
-  for (const copy of copies) copy.inputs = copy.inputs.map(({ id }) => copies[id]);
-  return copies;
-}
-
 /** A circuit of the given ports, with all of `nodes` that a black box reads. */
 export function circuitOf(original: Circuit, inputs: Node[], outputs: Node[], nodes: readonly Node[]): Circuit {
   return assemble(

@@ -1,7 +1,8 @@
-import { ceilLog2 } from '../../circuit/bits';
+import { ceilLog2 } from '../../support/bits';
 import { concat, constant, createNode, operation, resize, slice } from '../../circuit/build';
 import { dataOf, fullName, type Circuit, type Node } from '../../circuit/circuit';
-import { circuitOf, copyOf, implied, makeControlsLogic, onlyClockOf, requireCount, requireOnlyRegisters } from './copy';
+import { copyOf } from '../../circuit/copy';
+import { circuitOf, implied, makeControlsLogic, onlyClockOf, requireCount, requireOnlyRegisters } from './copy';
 
 /** Counts from 0 at power-up to `streams - 1`, and round again. No reset stops it: the streams keep their cycles. */
 function streamCounter(streams: number, clock: Node, risingEdge: boolean): Node {

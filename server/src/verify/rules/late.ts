@@ -1,9 +1,10 @@
-import { truncate } from '../../circuit/bits';
+import { truncate } from '../../support/bits';
 import { constant, createNode } from '../../circuit/build';
 import { dataOf, registerOf, throughWires, type Circuit, type Guard, type Node } from '../../circuit/circuit';
+import { copyOf } from '../../circuit/copy';
 import { Unproved } from '../budget';
 import type { Control, Late } from '../verdict';
-import { circuitOf, copyOf, implied, onlyClockOf, requireCount, underGuards } from './copy';
+import { circuitOf, implied, onlyClockOf, requireCount, underGuards } from './copy';
 
 /** What a stage holds at power-up, and after a reset if it obeys one. */
 interface Start {

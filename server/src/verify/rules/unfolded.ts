@@ -1,18 +1,10 @@
-import { ceilLog2 } from '../../circuit/bits';
+import { ceilLog2 } from '../../support/bits';
 import { concat, constant, createNode, resize, slice } from '../../circuit/build';
 import { clockOf, dataOf, guardConditionsOf, writePortsOf, type Circuit, type Node } from '../../circuit/circuit';
+import { copyOf } from '../../circuit/copy';
 import { redirect } from '../../circuit/wiring';
 import { Unproved } from '../budget';
-import {
-  circuitOf,
-  copyOf,
-  guardsOf,
-  implied,
-  onlyClockOf,
-  requireCount,
-  requireOnlyRegisters,
-  underGuards,
-} from './copy';
+import { circuitOf, guardsOf, implied, onlyClockOf, requireCount, requireOnlyRegisters, underGuards } from './copy';
 
 /** What `read` gives once the writes of the earlier samples are done. */
 function afterWrites(read: Node, writes: ReturnType<typeof writePortsOf>, words: number): Node {

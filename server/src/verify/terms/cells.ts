@@ -1,4 +1,4 @@
-import { asSigned, bitLength, truncate } from '../../circuit/bits';
+import { asSigned, bitLength, truncate } from '../../support/bits';
 import {
   FALSE,
   TRUE,

@@ -1,4 +1,4 @@
-import { bitLength } from '../../circuit/bits';
+import { bitLength } from '../../support/bits';
 import type { Circuit, Node } from '../../circuit/circuit';
 import { Simulation } from '../../circuit/simulate';
 import { checkCancelled } from '../../support/cancellation';

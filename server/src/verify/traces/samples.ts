@@ -1,4 +1,4 @@
-import { withBits } from '../../circuit/bits';
+import { withBits } from '../../support/bits';
 import { entryOf } from '../../support/collections';
 import { nextValue, type StateBit, type System } from '../product/system';
 import { nodeOf, TRUE, type Literal, type Store, type Word } from '../terms/graph';

@@ -5,7 +5,7 @@ import { Flattener, type Flattened } from '../../../transform/linear/flatten';
 import { hasInputShare, pipelineInputShare, type Pipelined } from '../../../transform/linear/inputShare';
 import { findXorLogic, gainsByFlattening, type XorLogic } from '../../../transform/linear/xorLogic';
 import type { XorFigures } from '../../../transform/linear/xorNetwork';
-import { attempted, Unwritable } from '../../../transform/writing/unwritable';
+import { attempted, Unwritable } from '../../../transform/writing/refusals';
 import type { Rule } from '../../../verify/verdict';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { findFault, slowedClock } from '../checking';

@@ -7,12 +7,22 @@ import { contains, textOf } from '../../../support/source';
 import { abridged, listed, quoted } from '../../../support/wording';
 import { findCandidates, likenessOf, type Candidate } from '../../../transform/precompute/candidates';
 import { precompute } from '../../../transform/precompute/precompute';
-import { attempted, Unwritable } from '../../../transform/writing/unwritable';
+import { attempted, Unwritable } from '../../../transform/writing/refusals';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
-import { referencesInto } from '../../references';
+import { referencesInto } from '../../reading/references';
 import { findFault, slowedClock } from '../checking';
 import { slowestUse } from '../retiming/delays';
-import { bitsAddedBy, emptyDraft, followedBy, gainText, isRefusal, needless, refusal, type Draft } from '../draft';
+import {
+  bitsAddedBy,
+  emptyDraft,
+  followedBy,
+  gainText,
+  isRefusal,
+  needless,
+  periodOf,
+  refusal,
+  type Draft,
+} from '../draft';
 import { finish } from '../finishing';
 import { unproved, unreadable } from '../proving';
 import { lengthAt, slowNodesOf } from '../stages/slowLogic';
@@ -92,11 +102,7 @@ function pinInTheWay(top: ModuleAnalysis, module: ModuleAnalysis, { registers }:
 }
 
 /** The edit for one expression, not yet checked. */
-export function draftPrecomputation(
-  top: ModuleAnalysis,
-  module: ModuleAnalysis,
-  candidate: Candidate,
-): Draft | Refusal {
+function draftPrecomputation(top: ModuleAnalysis, module: ModuleAnalysis, candidate: Candidate): Draft | Refusal {
   const cannot = (why: string): Refusal => refusal(`${codeOf(candidate)} cannot be precomputed: ${why}.`);
   const obstacle = pinInTheWay(top, module, candidate);
   if (obstacle) return cannot(obstacle);
@@ -123,8 +129,6 @@ function pressureOf(module: ModuleAnalysis, scalePs: number): number {
     sumOf(endpoints, ({ driver }) => (arrivalPs[driver.id] / scalePs) ** 16),
   );
 }
-
-const periodOf = ({ after }: Draft): number => after.timing().periodPs;
 
 const gains = (draft: Draft): boolean =>
   periodOf(draft) < draft.before.timing().periodPs * (1 - draft.before.design.target.noise);

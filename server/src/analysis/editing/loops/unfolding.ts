@@ -7,7 +7,7 @@ import type { Unit } from '../../../syntax/ast';
 import { loopToLookAhead } from '../../../transform/unfold/lookAheadText';
 import { planUnfolding, tidyUnfolded, madePlain, writeUnfolded, type Unfolded } from '../../../transform/unfold/unfold';
 import type { Plan } from '../../../transform/unfold/unfolding';
-import { attempted, Unwritable } from '../../../transform/writing/unwritable';
+import { attempted, Unwritable } from '../../../transform/writing/refusals';
 import type { Design } from '../../design';
 import { timeText } from '../../figures';
 import type { ModuleAnalysis } from '../../moduleAnalysis';

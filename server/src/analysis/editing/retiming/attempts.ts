@@ -1,7 +1,7 @@
 import { registerBits } from '../../../circuit/circuit';
 import type { Delays } from '../../../moves/moveSpace';
 import type { Boundary } from '../../../project/options';
-import { Planner, type Plan } from '../../../rewrite/planner';
+import { Planner, type Plan } from '../../../rewrite/moving/planner';
 import { overheadPs } from '../../../timing/target';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { movesOf, newRegistersOf, shiftNotesOn } from './describing';

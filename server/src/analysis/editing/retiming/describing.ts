@@ -1,8 +1,8 @@
 import { fullName, isWiring, type Node } from '../../../circuit/circuit';
 import { vertexOf } from '../../../moves/moveSpace';
 import type { Move, NewRegister } from '../../../protocol/edits';
-import { simpleName } from '../../../rewrite/blindSpots';
-import type { Plan } from '../../../rewrite/planner';
+import { simpleName } from '../../../rewrite/reading/blindSpots';
+import type { Plan } from '../../../rewrite/moving/planner';
 import { groupBy, largest, Partition, sumOf } from '../../../support/collections';
 import { textOf } from '../../../support/source';
 import { abridged, counted, listed, quoted } from '../../../support/wording';

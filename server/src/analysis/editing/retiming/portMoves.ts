@@ -10,7 +10,7 @@ import { applyEdits } from '../../../support/source';
 import { listed, quoted } from '../../../support/wording';
 import type { Unit } from '../../../syntax/ast';
 import { overheadPs } from '../../../timing/target';
-import { isTestBench } from '../../hierarchy';
+import { isTestBench } from '../../reading/hierarchy';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { findFault } from '../checking';
 import { draftOf, emptyDraft, followedBy, type Draft } from '../draft';

@@ -1,5 +1,5 @@
 import { consumersOf, isSource, type Node } from '../../../circuit/circuit';
-import { spanInTop } from '../../../rewrite/blindSpots';
+import { spanInTop } from '../../../rewrite/reading/blindSpots';
 import { drawFromDelayInstances } from '../../../rewrite/ports/delayInstances';
 import { peelDelayLines } from '../../../rewrite/preparing/delayLines';
 import { splitRows } from '../../../rewrite/preparing/elements';

@@ -1,8 +1,8 @@
-import { simpleName } from '../../../rewrite/blindSpots';
-import { wordsIn } from '../../../rewrite/moduleText';
+import { simpleName } from '../../../rewrite/reading/blindSpots';
+import { wordsIn } from '../../../rewrite/text/moduleText';
 import { addFlags } from '../../../rewrite/preparing/flags';
 import type { Preparation, Step } from '../../../rewrite/preparing/workbench';
-import { Unjustified } from '../../../rewrite/startValues';
+import { Unjustified } from '../../../rewrite/values/startValues';
 import { entryOf, sumOf } from '../../../support/collections';
 import { contains, textOf } from '../../../support/source';
 import type { ModuleAnalysis } from '../../moduleAnalysis';

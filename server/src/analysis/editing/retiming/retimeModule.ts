@@ -4,7 +4,7 @@ import type { EditRequest, Outcome, Refusal } from '../../../protocol/edits';
 import type { Unit } from '../../../syntax/ast';
 import { PS_PER_NS } from '../../../timing/target';
 import { timeText } from '../../figures';
-import { limitOf } from '../../limits';
+import { limitOf } from '../../outlook/limits';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import type { Aim } from './attempts';
 import { addSurroundings, combinedDelays, exposurePs, slowestUse, weightsOf } from './delays';

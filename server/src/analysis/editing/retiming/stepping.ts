@@ -3,8 +3,8 @@ import { vertexOf, type MoveSpace } from '../../../moves/moveSpace';
 import type { Direction, Outcome, Refusal } from '../../../protocol/edits';
 import { pushed } from '../../../retime/pushing';
 import type { RetimingGraph } from '../../../retime/graph';
-import { Obstacle } from '../../../rewrite/stages';
-import { writeRetiming } from '../../../rewrite/writeRetiming';
+import { Obstacle } from '../../../rewrite/moving/stages';
+import { writeRetiming } from '../../../rewrite/moving/writeRetiming';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { describeNode } from '../../paths';
 import { draftOfPlan } from './attempts';
@@ -50,7 +50,7 @@ function nearestTo({ node, direction }: Step, space: MoveSpace): Node[] {
 }
 
 /** Why no register can cross an operator, whatever the text; undefined if one can. `earlier` steps come first. */
-export function whyIllegal(module: ModuleAnalysis, step: Step, earlier: Step[] = []): string | undefined {
+function whyIllegal(module: ModuleAnalysis, step: Step, earlier: Step[] = []): string | undefined {
   if (lagsAfter(module.optima()[0].graph, [...earlier, step])) return undefined;
   const nearest = nearestTo(step, module.space());
   const side = step.direction === 'forward' ? 'before' : 'after';

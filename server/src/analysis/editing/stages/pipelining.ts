@@ -3,23 +3,23 @@ import type { EditRequest, Outcome } from '../../../protocol/edits';
 import { largest } from '../../../support/collections';
 import { counted, listed, quoted } from '../../../support/wording';
 import { PS_PER_NS } from '../../../timing/target';
-import { ModuleText } from '../../../rewrite/moduleText';
-import { inEveryBranch } from '../../../transform/stages/branches';
+import { ModuleText } from '../../../rewrite/text/moduleText';
+import { inEveryBranch } from '../../../transform/writing/branches';
 import { controlsOf, resetIn, type Clock, type Controls } from '../../../transform/stages/controls';
 import { handshakeIn } from '../../../transform/stages/handshakes';
 import { writeStages, type Side, type Staging, type Start } from '../../../transform/stages/pipeline';
-import { Refused } from '../../../transform/stages/refused';
 import { startsOf } from '../../../transform/stages/starts';
 import { withoutInitialValues, withoutReleaseMarks } from '../../../transform/stages/tidying';
+import { Refused } from '../../../transform/writing/refusals';
 import type { Late } from '../../../verify/verdict';
 import { timeText } from '../../figures';
-import { instantiationsIn } from '../../hierarchy';
-import { lastLimitOf } from '../../limits';
+import { instantiationsIn } from '../../reading/hierarchy';
+import { lastLimitOf } from '../../outlook/limits';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
-import { reachWith } from '../../reach';
+import { reachWith } from '../../outlook/reach';
 import { findFault, type Comparison } from '../checking';
 import { weightsOf } from '../retiming/delays';
-import { draftOf, followedBy, gainText, isRefusal, needless, type Draft } from '../draft';
+import { draftOf, followedBy, gainText, isRefusal, needless, periodOf, type Draft } from '../draft';
 import { finish } from '../finishing';
 import { draftRetiming } from '../retiming/retimeModule';
 import {
@@ -29,7 +29,6 @@ import {
   finishChanging,
   namesFor,
   orRefusal,
-  periodOf,
   proved,
   requireReadable,
   rereadIn,

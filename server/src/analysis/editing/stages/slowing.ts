@@ -1,22 +1,22 @@
 import { registerOf, registersOf, writePortsOf } from '../../../circuit/circuit';
 import type { EditRequest, Outcome } from '../../../protocol/edits';
-import { ModuleText } from '../../../rewrite/moduleText';
+import { ModuleText } from '../../../rewrite/text/moduleText';
 import { entryOf } from '../../../support/collections';
 import { applyEdits, textOf } from '../../../support/source';
 import { counted, listed, quoted } from '../../../support/wording';
 import type { Unit } from '../../../syntax/ast';
-import { inEveryBranch } from '../../../transform/stages/branches';
-import { clockedBlocksIn } from '../../../transform/stages/clockedBlocks';
+import { inEveryBranch } from '../../../transform/writing/branches';
+import { clockedBlocksIn } from '../../../transform/writing/clockedBlocks';
 import { soleClockOf, type Clock } from '../../../transform/stages/controls';
 import { writeSlowed } from '../../../transform/stages/cslow';
-import { Editor, inOrder, type Edit } from '../../../transform/stages/editor';
-import { Refused } from '../../../transform/stages/refused';
+import { Editor, inOrder, type Edit } from '../../../transform/writing/editor';
 import { separateUnreset } from '../../../transform/stages/slicing';
-import { Variables } from '../../../transform/stages/variables';
+import { Variables } from '../../../transform/writing/variables';
+import { Refused } from '../../../transform/writing/refusals';
 import { frequencyText } from '../../figures';
-import { instantiationsIn, isTestBench } from '../../hierarchy';
+import { instantiationsIn, isTestBench } from '../../reading/hierarchy';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
-import { draftOf, emptyDraft, followedBy, gainText, type Draft } from '../draft';
+import { draftOf, emptyDraft, followedBy, gainText, periodOf, type Draft } from '../draft';
 import { variableOf } from './droppingReset';
 import {
   byRule,
@@ -25,7 +25,6 @@ import {
   keepsOutputs,
   namesFor,
   orRefusal,
-  periodOf,
   proved,
   requireReadable,
   rereadIn,

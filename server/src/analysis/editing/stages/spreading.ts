@@ -6,19 +6,19 @@ import { applyEdits, contains, textOf } from '../../../support/source';
 import { abridged, listed } from '../../../support/wording';
 import type { Unit } from '../../../syntax/ast';
 import { overheadPs } from '../../../timing/target';
-import type { Reread } from '../../../transform/stages/branches';
-import { inOrder, type Edit } from '../../../transform/stages/editor';
-import { Refused } from '../../../transform/stages/refused';
+import type { Reread } from '../../../transform/writing/branches';
+import { inOrder, type Edit } from '../../../transform/writing/editor';
 import { coneOfOutputs } from '../../../transform/stages/copying';
 import { isSplittable, writeSplit } from '../../../transform/stages/splitting';
-import { FreshNames } from '../../../transform/stages/variables';
+import { FreshNames } from '../../../transform/writing/freshNames';
+import { Refused } from '../../../transform/writing/refusals';
 import { compareCircuits } from '../../../verify/equivalence';
 import type { Rule } from '../../../verify/verdict';
 import type { Design } from '../../design';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { findFault, type Comparison } from '../checking';
 import { slowestUse } from '../retiming/delays';
-import { draftOf, followedBy, isRefusal, refusal, type Draft } from '../draft';
+import { draftOf, followedBy, isRefusal, periodOf, refusal, type Draft } from '../draft';
 import { finish } from '../finishing';
 import { unreadable } from '../proving';
 import { draftRetiming } from '../retiming/retimeModule';
@@ -78,8 +78,6 @@ export function proved(draft: Draft, compare: Comparison): Draft {
   return draft;
 }
 
-export const periodOf = ({ after }: Draft): number => after.timing().periodPs;
-
 /** The adders and multipliers that stand between a module and `periodPs`, by the module whose text has them. */
 export function slowOperatorsOf(
   top: ModuleAnalysis,
@@ -108,7 +106,7 @@ export function slowOperatorsOf(
 }
 
 /** The module with those operators cut into `parts`; not yet proved. */
-export function draftSplit(top: ModuleAnalysis, slow: Map<ModuleAnalysis, Node[]>, parts: number): Draft | undefined {
+function draftSplit(top: ModuleAnalysis, slow: Map<ModuleAnalysis, Node[]>, parts: number): Draft | undefined {
   const splits = [...slow].map(([module, nodes]) => ({
     unit: module.unit,
     ...writeSplit(module.elaboration(), module.text(), nodes, parts, namesFor(module.unit)),

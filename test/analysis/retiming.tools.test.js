@@ -6,6 +6,7 @@ import cases from '../cases/cases.json';
 import { topOf } from '../support/designs';
 import { refutedByIcarus, refutedByYosys, warnedOfByVerilator } from '../support/judges';
 import { editRandomModule, faultIn } from '../support/randomModules/edits';
+import { STYLES } from '../support/retimingStyles';
 
 function pairOf(file) {
   const before = fs.readFileSync(path.join(import.meta.dirname, '..', 'cases', file), 'utf8');
@@ -58,3 +59,12 @@ test.each([
   expect(result.withdrawn).toBeUndefined();
   expect(faultIn(result)).toBeUndefined();
 });
+
+// Icarus 11 reads neither a pattern for an array, nor one that both a process and an `assign` drive.
+test.each(Object.entries(STYLES).filter(([name]) => !/pattern|several arrays/.test(name)))(
+  'outside tools accept the edit of a module with %s',
+  (_, before) => {
+    const after = propose(topOf(before, { file: 'top.sv' }), { kind: 'retime' }).changes[0].newText;
+    expect(faultsIn({ file: 'top.sv', top: 'top', before, after })).toEqual([undefined, undefined, undefined]);
+  },
+);

@@ -122,7 +122,6 @@ describe('next-state logic', () => {
       "
       +  pair_t pair_d;
       +  always_comb begin
-      +    pair_d = pair_q;
       +    pair_d.sum = a + b;
       +    pair_d.diff = a - b;
       +  end

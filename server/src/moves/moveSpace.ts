@@ -1,7 +1,8 @@
 import { dataOf, isSource, isWiring, type Circuit, type Node } from '../circuit/circuit';
 import type { Boundary } from '../project/options';
 import { ArcList, HOST, type Arc, type RetimingGraph } from '../retime/graph';
-import { entryOf, groupBy, Partition } from '../support/collections';
+import { append, entryOf, groupBy, Partition } from '../support/collections';
+import { stronglyConnected } from '../support/components';
 import type { ClockTiming } from '../timing/timer';
 import { layersAcross } from './layers';
 
@@ -62,6 +63,18 @@ export class MoveSpace {
     this.roles = new Uint8Array(circuit.nodes.length);
     for (const node of circuit.nodes) this.roles[node.id] = this.settleRoleOf(node);
     for (const [a, b] of rules.ties ?? []) this.groups.join(vertexOf(a), vertexOf(b));
+    if (rules.ties) this.tieRings();
+  }
+
+  /** Logic between two tied nodes has their lag too. Left apart, each would wait for the other to give up a register. */
+  private tieRings(): void {
+    const followers = new Map<number, number[]>();
+    this.forEachLink((from, to, _, registers) => {
+      const [start, end] = [this.groupOf(from), this.groupOf(to)];
+      if (registers === 0 && start !== end && start !== HOST && end !== HOST) append(followers, start, end);
+    });
+    for (const ring of stronglyConnected(followers.keys(), (group) => followers.get(group) ?? []))
+      for (const group of ring) this.groups.join(ring[0], group);
   }
 
   /** The solver does without these, so they are made only when they are asked for. */

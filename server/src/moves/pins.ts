@@ -4,6 +4,7 @@ import {
   dataOf,
   fullName,
   guardConditionsOf,
+  isSource,
   registerOf,
   registersOf,
   writePortsOf,
@@ -99,6 +100,8 @@ function pinSynchronisers(registers: Node[], guess: (node: Node, reason: string)
   const sources = new Map(registers.map((register) => [register, runsOf(dataOf(register))]));
   const inputBits = new Map<Node, { bit: number; input: Node }[]>();
   for (const [register, runs] of sources) {
+    // A flag that travels with the results of logic, as in one struct, is in a pipeline.
+    if (runs.some(({ node }) => node && node.value === undefined && !isSource(node))) continue;
     let bit = 0;
     for (const { node, width } of runs) {
       if (node?.op === 'input' && node.width === 1)

@@ -75,7 +75,7 @@ export class StageNames {
     const root = this.rootOf(stage);
     const before = this.stages.kept.get(stage);
     const own = before?.origin === 'old' ? before.pattern.declarator.name : undefined;
-    return own && !stripped(own).startsWith(this.names.baseOf(root))
+    return own && (stripped(own) === own || !stripped(own).startsWith(this.names.baseOf(root)))
       ? this.names.delayed(own)
       : this.names.stage(root, this.stages.depthOf(stage));
   }

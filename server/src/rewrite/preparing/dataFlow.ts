@@ -1,20 +1,7 @@
-import { textOf } from '../../support/source';
-import type { Expression, Statement } from '../../syntax/ast';
+import type { Statement } from '../../syntax/ast';
 import { targetsOf } from '../../syntax/walk';
-import { compact } from '../text/moduleText';
 import type { Variable } from '../text/scopes';
 import type { Accesses } from './accesses';
-
-/** By its name, or with the range that it was declared with. */
-function isAllOf(target: Expression, variable: Variable, variables: Accesses): boolean {
-  if (target.kind !== 'partSelect') return variables.of(target) === variable;
-  const range = variable.declarator.unpacked.length === 0 ? variable.declaration.type.packed.at(0) : undefined;
-  return (
-    variables.of(target.base) === variable &&
-    range !== undefined &&
-    compact(textOf(target.span)) === variable.name + compact(textOf(range.span))
-  );
-}
 
 /** Whether every way through the statements gives all of `variable` a value. */
 export function assignsWhole(
@@ -25,7 +12,7 @@ export function assignsWhole(
   const does = (statement: Statement | undefined): boolean => {
     switch (statement?.kind) {
       case 'assignment':
-        return targetsOf(statement.target).some((target) => isAllOf(target, variable, variables));
+        return targetsOf(statement.target).some((target) => variables.of(target) === variable);
       case 'block':
         return statement.statements.some(does);
       case 'if':

@@ -10,10 +10,9 @@ import { rootOf, findAll } from '../../syntax/walk';
 import { stripped } from '../text/names';
 import { asNumber, constantTerm, minus, times, type Polynomial } from '../reading/polynomial';
 import { assignmentLike } from '../text/statementEdits';
-import { isZeroText } from '../values/terms';
 import { countOf, valueNow } from './loopPieces';
 import { demandAtLeast } from './rangeChecks';
-import { accessOf, rowsOf, type Access, type Row } from './rows';
+import { accessOf, isAllZero, isSlowerAtHead, rowsOf, zeroLike, type Access, type Row } from './rows';
 import type { Preparation, Workbench } from './workbench';
 
 const MAX_PEELED = 6;
@@ -80,7 +79,7 @@ function lineOf(row: Row, bench: Workbench): Line | undefined {
     const isConstant = variables.readIn(write.value).length === 0;
     if (access?.syntax !== write.target || (loop && !countOf(loop, signal.scope, module))) return undefined;
     if (loop) line.loops.push(loop);
-    if (isConstant && (write.target.kind !== 'name' || isZeroText(textOf(write.value.span)))) {
+    if (isConstant && (write.target.kind !== 'name' || isAllZero(write.value))) {
       if (loop?.kind !== 'generateFor') line.clears.push({ beside: loop ?? write, write });
     } else if (loop && variables.of(rootOf(write.value)) === variable) shifts.add(write.value);
     else if (!loop && !entry && isAt(access, constantTerm(0))) entry = { statement: write, value: write.value };
@@ -94,13 +93,7 @@ function lineOf(row: Row, bench: Workbench): Line | undefined {
   }
   const start = variable.declarator.value;
   const far = valueNow(row.farBound, signal.scope, module);
-  if (
-    !entry ||
-    shifts.size === 0 ||
-    line.taps.length === 0 ||
-    far === undefined ||
-    (start && !isZeroText(textOf(start.span)))
-  )
+  if (!entry || shifts.size === 0 || line.taps.length === 0 || far === undefined || (start && !isAllZero(start)))
     return undefined;
   const bits = shift && row.variable.declaration.type.packed.length === 1 ? bitsOf(shift.entry, bench) : 1;
   return { ...line, entry, depth: (far + Number(row.dimension.right !== undefined)) / bits };
@@ -136,7 +129,11 @@ function peel(group: Line[], loops: Line['loops'], bench: Workbench): void {
     const counted = countOf(loop, bench.signalsOf(row.variable)[0].scope, module);
     if (counted) lessen(counted.step === 1 ? counted.condition.right : counted.start, constantTerm(1));
   }
-  const atHead = group.some(({ entry }) => focus.isSlow(entry.value.span));
+  const atHead = isSlowerAtHead(
+    group.map(({ entry }) => entry.value),
+    group.flatMap(({ taps }) => taps.map(({ syntax }) => syntax)),
+    bench,
+  );
   const names = group.map((line) => shorten(line, count, atHead, lessen, bench));
   const note = demandAtLeast(row.length, count + least, row.variable.declaration, bench);
   keys.forEach((key, index) =>
@@ -184,10 +181,9 @@ function shorten(
     names.map((name, index) => assignmentLike(entry.statement, name, values[index])),
   );
 
-  const zeroLike = (model: Expression): string => (textOf(model.span) === "'0" ? "'0" : '0');
   const start = variable.declarator.value;
   for (const whole of [start, ...clears.map(({ write }) => (write.target.kind === 'name' ? write.value : undefined))])
-    if (whole) bench.replace(whole.span, zeroLike(whole));
+    if (whole && whole.kind !== 'pattern') bench.replace(whole.span, zeroLike(whole));
   for (const { beside, write } of clears) {
     const value = write.target.kind === 'name' ? zeroLike(write.value) : textOf(write.value.span);
     statements.addLines(

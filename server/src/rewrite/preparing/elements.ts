@@ -2,15 +2,14 @@
 //   tap[0] <= x;                            →    tap0 <= x;
 //   for (i = 1; i < 3; i = i + 1)                tap1 <= tap0;
 //       tap[i] <= tap[i-1];                      tap2 <= tap1;
-import { contains, textOf, type TextEdit } from '../../support/source';
+import { contains, type TextEdit } from '../../support/source';
 import type { Assignment, Loop, Name, Statement } from '../../syntax/ast';
 import { findAll } from '../../syntax/walk';
 import { linesOf, spelledWith } from '../text/excerpts';
 import { asNumber, atom, constantTerm, substitute, type Polynomial } from '../reading/polynomial';
 import { assignmentLike } from '../text/statementEdits';
-import { isZeroText } from '../values/terms';
 import { countOf, type Count } from './loopPieces';
-import { accessOf, rowsOf, type Row } from './rows';
+import { accessOf, isAllZero, rowsOf, zeroLike, type Row } from './rows';
 import type { Preparation, Workbench } from './workbench';
 
 /** A longer row, written out, would be no pleasure to read. */
@@ -71,19 +70,18 @@ class Splitting {
     const { bench } = this;
     const { variable, element, shift } = row;
     const length = asNumber(row.length) ?? Infinity;
-    const start = variable.declarator.value && textOf(variable.declarator.value.span);
+    const start = variable.declarator.value;
     const process = bench.text.processOf(bench.variables.writesOf(variable)[0]);
     const loops = new Map<Loop, Turn[]>();
     const isWholeWriteKnown = (write: Assignment): boolean =>
-      write.target.kind !== 'name' ||
-      (row.isPacked && (write === shift?.statement || isZeroText(textOf(write.value.span))));
+      write.target.kind !== 'name' || write === shift?.statement || isAllZero(write.value);
     const isInParts =
       shift !== undefined || bench.variables.writesOf(variable).some(({ target }) => target.kind !== 'name');
     if (
       length > MAX_ELEMENTS ||
       !process ||
       !isInParts ||
-      (start && !isZeroText(start)) ||
+      (start && !isAllZero(start)) ||
       !bench.variables.writesOf(variable).every(isWholeWriteKnown)
     )
       return;
@@ -103,6 +101,7 @@ class Splitting {
     const { bench } = this;
     const access = accessOf(mention, row, bench);
     const count = access && asNumber(access.count);
+    if (bench.variables.writerOf(mention)?.target === mention) return true;
     if (!access || count === undefined || (count > 1 && !row.isPacked)) return false;
     if (count > 1 && access.syntax !== mention && bench.variables.writerOf(mention)) return false;
     const isInside = (low: number | undefined): boolean =>
@@ -165,8 +164,7 @@ class Splitting {
     const [{ shift }, names] = [...this.names].find(
       ([{ variable }]) => variable === this.bench.variables.of(write.target),
     ) ?? [{}, []];
-    if (write !== shift?.statement)
-      return names.map((name) => assignmentLike(write, name, textOf(write.value.span) === "'0" ? "'0" : '0'));
+    if (write !== shift?.statement) return names.map((name) => assignmentLike(write, name, zeroLike(write.value)));
     const inOrder = shift.goesUp ? names : names.toReversed();
     const values = [spelledWith(shift.entry.span, this.renames()), ...inOrder];
     return inOrder.map((name, index) => assignmentLike(write, name, values[index]));

@@ -20,7 +20,7 @@ import { spellingOf } from './accesses';
 import type { Preparation, Workbench } from './workbench';
 
 /** An array through which each iteration hands a value to the next. */
-interface Chain {
+export interface Chain {
   variable: Variable;
   dimension: Dimension;
   element: TypeSpelling;
@@ -49,7 +49,7 @@ export const splitGenerateChains: Preparation = (bench) => {
   }
 };
 
-function chainOf(variable: Variable, loop: GenerateFor, count: Count, bench: Workbench): Chain | undefined {
+export function chainOf(variable: Variable, loop: GenerateFor, count: Count, bench: Workbench): Chain | undefined {
   const { text, module } = bench;
   const { declaration, declarator, mentions } = variable;
   const element = spellingOf({ declaration, declarator: { ...declarator, unpacked: [] } });

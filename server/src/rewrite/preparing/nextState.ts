@@ -14,7 +14,7 @@ import { findAll, rootOf, targetsOf, type SyntaxNode } from '../../syntax/walk';
 import { excerptOf, linesOf } from '../text/excerpts';
 import type { Variable } from '../text/scopes';
 import { assignmentLike } from '../text/statementEdits';
-import { assignsWhole } from './dataFlow';
+import { coversWhole } from './coverage';
 import { spellingOf } from './accesses';
 import { isClocked, type Preparation, type Workbench } from './workbench';
 
@@ -193,7 +193,7 @@ function extract(group: Extraction[], process: Process, bench: Workbench): void 
     statements.addLines(first, 'before', [assignmentLike(own[0], variable.name, next)]);
     const needs = variables.readIn(partsAround(roots, own, bench)).map(({ name }) => name);
     bench.steps.push({ key: `next ${variable.name}`, opens: [variable.name], needs });
-    return assignsWhole(roots, variable, variables) ? [] : [`${next} = ${variable.name};`];
+    return coversWhole(roots, variable, bench) ? [] : [`${next} = ${variable.name};`];
   });
   const logic = roots.flatMap((root) =>
     excerptOf(root, text, {

@@ -1,10 +1,11 @@
 import { typeOf } from '../../elaborate/expressions/sizing';
-import { textOf } from '../../support/source';
+import { contains, textOf } from '../../support/source';
 import type { Assignment, Dimension, Expression, Name } from '../../syntax/ast';
 import { rootOf } from '../../syntax/walk';
 import type { TypeSpelling } from '../text/declarationText';
 import { asNumber, constantTerm, minus, plus, quotient, type Polynomial } from '../reading/polynomial';
 import type { Variable } from '../text/scopes';
+import { isZeroText } from '../values/terms';
 import { spellingOf } from './accesses';
 import type { Workbench } from './workbench';
 
@@ -30,6 +31,24 @@ export interface Access {
   syntax: Expression;
   low: Polynomial;
   count: Polynomial;
+}
+
+/** Zero for every element of a row: a plain zero, or `'{default: 0}`. */
+export const isAllZero = ({ span }: Expression): boolean =>
+  isZeroText(/^'\{\s*default\s*:\s*(.*?)\s*\}$/s.exec(textOf(span))?.[1] ?? textOf(span));
+
+/** Zero for one element, in the manner of such a value. */
+export const zeroLike = ({ span }: Expression): string => (/'0\s*\}?$/.test(textOf(span)) ? "'0" : '0');
+
+/** Whether the logic that fills a delay line takes longer than the logic that reads it. */
+export function isSlowerAtHead(entries: Expression[], taps: Expression[], { module }: Workbench): boolean {
+  const longestPs = (places: Expression[], side: 'arrivalPs' | 'remainingPs'): number => {
+    const nodes = [...module.elaboration.bindings.expressions].flatMap(([node, { syntax }]) =>
+      node.id >= 0 && places.some(({ span }) => contains(span, syntax.span)) ? [node] : [],
+    );
+    return Math.max(0, ...module.timing.clocks.flatMap((clock) => nodes.map(({ id }) => clock[side][id])));
+  };
+  return longestPs(entries, 'arrivalPs') >= longestPs(taps, 'remainingPs');
 }
 
 /** The rows that hold registers near a slow path. */

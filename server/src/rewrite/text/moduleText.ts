@@ -10,9 +10,6 @@ export const wordsIn = (text: string): string[] => text.match(/(?<![\w$'`.])[a-z
 /** A name as it has to be written. */
 export const spelled = (name: string): string => (/^[a-zA-Z_][\w$]*$/.test(name) ? name : `\\${name} `);
 
-/** Code without its blanks, to compare it with another. */
-export const compact = (text: string): string => text.replace(/\s/g, '');
-
 /** Where a name can be declared. */
 export type Home = Unit | GenerateBlock;
 

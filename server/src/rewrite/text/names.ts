@@ -59,7 +59,7 @@ const MAX_DESCRIPTION = 24;
 
 /** A name without the marks of a register, a port or a next state. */
 export const stripped = (name: string): string =>
-  [STAGE_SUFFIX, STAGE_PREFIX, OTHER_AFFIX]
+  [STAGE_SUFFIX, OTHER_AFFIX, STAGE_PREFIX]
     .reduce((rest, affix) => rest.replace(affix, '') || rest, name)
     .replace(/[^\w$]/g, '_');
 

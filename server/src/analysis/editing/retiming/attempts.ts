@@ -44,7 +44,7 @@ export function draftOfPlan(top: ModuleAnalysis, module: ModuleAnalysis, plan: P
   return draftOfEdits(top, module, plan.edits, {
     moves: movesOf(module, plan, original).map((move) => (module === top ? move : { ...move, node: undefined })),
     newRegisters: newRegistersOf(module, plan),
-    notes: shiftNotesOn(plan),
+    notes: shiftNotesOn(plan, original),
   });
 }
 

@@ -66,8 +66,9 @@ export function likestTo(node: Node, own: ModuleAnalysis, other: ModuleAnalysis)
 }
 
 /** What a person who knows the old waveforms has to be told. */
-export function shiftNotesOn({ shifted }: Plan): string[] {
-  return [...groupBy(shifted, ({ cyclesLate }) => cyclesLate)].map(
+export function shiftNotesOn({ shifted }: Plan, original: ModuleAnalysis): string[] {
+  const known = shifted.filter(({ name }) => original.text().words.has(name));
+  return [...groupBy(known, ({ cyclesLate }) => cyclesLate)].map(
     ([cycles, signals]) =>
       `${listed(
         signals.map(({ name }) => quoted(name)),

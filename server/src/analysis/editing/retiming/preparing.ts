@@ -1,4 +1,6 @@
 import { consumersOf, isSource, type Node } from '../../../circuit/circuit';
+import { splitClears } from '../../../rewrite/preparing/clears';
+import { peelGeneratedStages } from '../../../rewrite/preparing/generatedStages';
 import { spanInTop } from '../../../rewrite/reading/blindSpots';
 import { drawFromDelayInstances } from '../../../rewrite/ports/delayInstances';
 import { peelDelayLines } from '../../../rewrite/preparing/delayLines';
@@ -41,7 +43,16 @@ export function passesOf({ freesOutputs, inlines, grouping, dissolved = 'none' }
   return [
     ...(freesOutputs ? [freeOutputs] : []),
     ...[0, 1, 2].map(drawFromDelayInstances),
-    ...[peelDelayLines, splitRows, exposeEnables, splitGenerateChains, hoistTemporaries(0), hoistTemporaries(1)],
+    ...[
+      splitClears,
+      peelDelayLines,
+      peelGeneratedStages,
+      splitRows,
+      exposeEnables,
+      splitGenerateChains,
+      hoistTemporaries(0),
+      hoistTemporaries(1),
+    ],
     ...(inlines ? [inlineCalls, hoistTemporaries(2)] : []),
     ...(grouping ? [regroupChains(grouping)] : []),
     extractNextStates(dissolved),

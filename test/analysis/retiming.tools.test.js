@@ -54,6 +54,10 @@ test.each([
   ['a loop in a new process', 1789],
   ['a reset value that goes round a loop', 3074],
   ['a flag', 3614],
+  ['logic that reads a value behind a flag', 10640],
+  ['a flag in a delay line', 10096],
+  ['a sum that comes to feed a flip-flop instance', 10834],
+  ['a difference that comes to feed a flip-flop instance', 10131],
 ])('a random module with %s gets a right edit', (_, seed) => {
   const result = editRandomModule(seed);
   expect(result.withdrawn).toBeUndefined();

@@ -141,7 +141,8 @@ class Writer {
       const firsts = new Set(
         links.map((link) => this.stages.finalOn(link).at(0)).map((first) => first && this.names.of(first)),
       );
-      if (firsts.size === 1 && (!firsts.has(undefined) || this.isOnlyCopied(root, links))) continue;
+      const isSpelledOut = firsts.size === 1 && (!firsts.has(undefined) || this.isOnlyCopied(root, links));
+      if (isSpelledOut && !links.some((link) => this.entersInstance(link, root))) continue;
       const { declarator, value } = root.register;
       const { names } = this.names;
       this.wires.set(value, {
@@ -149,6 +150,13 @@ class Writer {
         name: staying.has(declarator) ? names.next(declarator.name) : names.wire(declarator.name),
       });
     }
+  }
+
+  /** Whether a value goes to an existing flip-flop instance other than its own. A port gives no width to an expression. */
+  private entersInstance(link: Link, { register }: Root & { kind: 'load' }): boolean {
+    const first = this.stages.finalOn(link).at(0);
+    const form = first?.origin === 'old' && first.pattern.value !== register.value ? first.pattern.form : undefined;
+    return form?.kind === 'item' && form.drivesNet;
   }
 
   /** Whether all that reads a value is one assignment of the same width, which can as well spell it out. */

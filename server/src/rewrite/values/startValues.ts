@@ -55,7 +55,7 @@ export class StartValues {
     private readonly stages: Stages,
     registerClass: string,
     readonly occasion: Occasion,
-    unread?: ReadonlyMap<string, Occasion[]>,
+    private readonly unread?: ReadonlyMap<string, Occasion[]>,
   ) {
     const { unit, tokens } = stages.module.text;
     this.varies =
@@ -68,7 +68,7 @@ export class StartValues {
     const obstacles: Obstacle[] = [];
     for (const stage of leaving) {
       const free = this.freeStagesBehind(stage);
-      const isRead = !unread?.get(stage.pattern.declarator.name)?.includes(occasion);
+      const isRead = !this.isMadeByLogic(stage);
       for (const each of free) append(isRead ? this.dependents : this.idlers, each, stage);
       const obstacle = isRead ? this.justify(stage, free) : undefined;
       if (!obstacle) continue;
@@ -79,9 +79,15 @@ export class StartValues {
   }
 
   of(stage: Stage): Term {
+    if (this.isMadeByLogic(stage)) return this.across(stage.source, stage.leavesAs ?? 0);
     if (stage.origin === 'old') return this.written(stage.pattern);
-    if (stage.origin === 'forward') return this.across(stage.source, stage.layer);
-    return stage.leavesAs === undefined ? (this.chosen.get(stage) ?? ZERO) : this.across(stage.source, stage.leavesAs);
+    return stage.origin === 'forward' ? this.across(stage.source, stage.layer) : (this.chosen.get(stage) ?? ZERO);
+  }
+
+  /** Whether a register moves on backward with no value of its own to keep, so that it has what the logic gives. */
+  private isMadeByLogic({ origin, leavesAs, pattern }: Stage): boolean {
+    const isUnread = this.unread?.get(pattern.declarator.name)?.includes(this.occasion) ?? false;
+    return leavesAs !== undefined && (origin === 'backward' || (origin === 'old' && isUnread));
   }
 
   /** The old registers that a new one takes the place of. */
@@ -170,9 +176,9 @@ export class StartValues {
   /** The new registers whose values decide that of a register which moves backward. */
   private freeStagesBehind({ source, leavesAs = 0 }: Stage): Stage[] {
     const reached = new Set(source.inputs.flatMap((input) => this.stages.operandOf(source, input, leavesAs) ?? []));
-    for (const { origin, source: node, leavesAs: layer } of reached)
-      for (const input of origin === 'backward' && layer !== undefined ? node.inputs : []) {
-        const operand = this.stages.operandOf(node, input, layer ?? 0);
+    for (const stage of reached)
+      for (const input of this.isMadeByLogic(stage) ? stage.source.inputs : []) {
+        const operand = this.stages.operandOf(stage.source, input, stage.leavesAs ?? 0);
         if (operand) reached.add(operand);
       }
     return [...reached].filter((stage) => stage.origin === 'backward' && stage.leavesAs === undefined);

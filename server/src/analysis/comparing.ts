@@ -9,6 +9,7 @@ import { vcdOf } from '../verify/traces/vcd';
 import type { Rule } from '../verify/verdict';
 import { placeOf } from './figures';
 import type { ModuleAnalysis } from './moduleAnalysis';
+import { WITH_YOSYS_SIZING, withYosysSizing } from './portSizing';
 
 export type { Control, Rule } from '../verify/verdict';
 
@@ -73,6 +74,10 @@ export function compareModules(
     const notes = counterexample ? assumptionsAbout(circuits) : [];
     return { module, verdict: 'different', summary: `Different: ${why}.`, notes, lags: [], counterexample };
   }
+  const versions = withYosysSizing(before, after);
+  const inYosys = versions && compareModules(...versions, rule);
+  if (inYosys && inYosys.verdict !== 'proved')
+    return { ...inYosys, summary: inYosys.summary.replace(/\.$/, `, ${WITH_YOSYS_SIZING}.`) };
   return {
     module,
     verdict: 'proved',

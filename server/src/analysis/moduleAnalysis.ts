@@ -31,7 +31,8 @@ export class ModuleAnalysis {
 
   readonly elaboration = lazy((): Elaboration => {
     const { sources, target } = this.design;
-    return elaborateOnce(this.unit, sources, this.parameters, target.textbook);
+    const { sizesInputsAlone } = sources.options;
+    return elaborateOnce(this.unit, sources, this.parameters, { keepUnused: target.textbook, sizesInputsAlone });
   });
 
   readonly demands = lazy((): Demands => demandsOn(this));

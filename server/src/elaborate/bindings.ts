@@ -37,6 +37,8 @@ export class Bindings {
   readonly initialWrites = new Map<Signal, WriteBinding[]>();
   /** Mentions of signals that are understood, though no node stands for them. */
   readonly understood = new Set<Span>();
+  /** Expressions at input ports that are narrower than the port, where tools differ in the value. */
+  readonly narrowInputs: Span[] = [];
   /** The statements and items that count at these parameters. */
   readonly elaborated = new Set<Span>();
 }

@@ -56,6 +56,10 @@ export interface Design {
   sizeFaults: Set<Diagnostic>;
   /** Whether some range has come to `[-1:0]`, as `[WIDTH-1:0]` does where WIDTH was left at zero. */
   hasEmptyRange: boolean;
+  /** Whether an expression at an input port is worked out at its own width, as Yosys does, and not at the port's. */
+  sizesInputsAlone: boolean;
+  /** Whether that may make a difference somewhere. */
+  hasNarrowInput: boolean;
   /** Work that needs every known driver. */
   beforeConnecting: { span: Span; work: () => void }[];
   /** Work that needs the finished circuit. */

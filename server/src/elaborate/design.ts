@@ -25,6 +25,8 @@ export function newDesign(library: Library, top: Instance): Design {
     variants: new Map(),
     sizeFaults: new Set(),
     hasEmptyRange: false,
+    sizesInputsAlone: false,
+    hasNarrowInput: false,
     budget: new Budget(),
     zUses: 0,
     lastingEffects: 0,

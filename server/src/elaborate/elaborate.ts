@@ -42,6 +42,8 @@ export interface ElaborationOptions {
   parameters?: ReadonlyMap<string, ParameterValue>;
   /** Registers count as written, even where no output depends on them. */
   keepUnused?: boolean;
+  /** An expression at an input port is worked out at its own width, as Yosys does. */
+  sizesInputsAlone?: boolean;
   /** Instances that are alike are copied from one. The circuit is the same without, only later. */
   copiesInstances?: boolean;
 }
@@ -50,10 +52,16 @@ export interface ElaborationOptions {
 export function elaborate(
   unit: Unit,
   library: Library,
-  { parameters = new Map(), keepUnused = false, copiesInstances = true }: ElaborationOptions = {},
+  {
+    parameters = new Map(),
+    keepUnused = false,
+    sizesInputsAlone = false,
+    copiesInstances = true,
+  }: ElaborationOptions = {},
 ): Elaboration {
   const top: Instance = { module: unit.name.name, path: '' };
   const design = newDesign(library, top);
+  design.sizesInputsAlone = sizesInputsAlone;
   if (!copiesInstances) design.variants = undefined;
   const bindings = new Bindings();
   const overrides = new Map([...parameters].map(([name, value]): [string, Override] => [name, () => value]));

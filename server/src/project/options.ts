@@ -27,10 +27,12 @@ export interface DesignOptions {
   boundary?: Boundary;
   /** SDC, XDC, PCF and LPF files. When absent, those in the index that fit the top module are taken. */
   constraintFiles?: string[];
+  /** For a second proof: an expression at an input port is worked out at its own width, as Yosys does. */
+  sizesInputsAlone?: boolean;
 }
 
 /** What flags, the editor's settings or a project file say. All that is absent is left to the next of these. */
-export interface Settings extends Partial<Omit<DesignOptions, 'topFiles' | 'projectTop'>> {
+export interface Settings extends Partial<Omit<DesignOptions, 'topFiles' | 'projectTop' | 'sizesInputsAlone'>> {
   /** `.f` lists. */
   fileLists?: string[];
   /** Read only for the modules that `files` lack. */

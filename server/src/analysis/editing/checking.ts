@@ -9,6 +9,7 @@ import type { Design } from '../design';
 import { changeText } from '../figures';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeParameters, keyOf, NO_PARAMETERS, type Parameters } from '../parameters';
+import { WITH_YOSYS_SIZING, withYosysSizing } from '../portSizing';
 import type { Draft } from './draft';
 
 /** Bits of circuit that may be spent on changing one parameter at a time: more where all cannot change together. */
@@ -62,10 +63,16 @@ function faultAt(old: ModuleAnalysis, design: Design, compare: Comparison, requi
     ([code, found]) => found.length > (known.get(code)?.length ?? 0),
   );
   const fresh = brought.at(0);
-  if (!fresh) return compare(old, edited);
+  if (!fresh) return compare(old, edited) ?? faultWithYosysSizing(old, edited, compare);
   // An edit that needs a parameter in some range stops elaboration outside it, by naming a module that does not exist.
   if (!required && brought.some(([code]) => code === 'black-box')) return undefined;
   return `the new text brings a ${severityOf[fresh[0]] === 'error' ? 'fault' : 'warning'}: ${sentence(fresh[1][0])}`;
+}
+
+function faultWithYosysSizing(old: ModuleAnalysis, edited: ModuleAnalysis, compare: Comparison): string | undefined {
+  const versions = withYosysSizing(old, edited);
+  const fault = versions && compare(...versions);
+  return fault && `${fault}, ${WITH_YOSYS_SIZING}`;
 }
 
 const sentence = ({ message }: Diagnostic): string => message.replace(/\.$/, '');

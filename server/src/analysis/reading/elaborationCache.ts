@@ -1,5 +1,5 @@
 import type { Library } from '../../elaborate/context';
-import { elaborate, type Elaboration } from '../../elaborate/elaborate';
+import { elaborate, type Elaboration, type ElaborationOptions } from '../../elaborate/elaborate';
 import { entryOf } from '../../support/collections';
 import type { Unit } from '../../syntax/ast';
 import { keyOf, type Parameters } from '../parameters';
@@ -16,9 +16,14 @@ const MAX_KEPT = 8;
 const entries = new WeakMap<Unit, Map<string, Entry>>();
 
 /** Elaborates a module again only when it, or something that it uses, has changed. */
-export function elaborateOnce(unit: Unit, library: Library, parameters: Parameters, keepUnused: boolean): Elaboration {
+export function elaborateOnce(
+  unit: Unit,
+  library: Library,
+  parameters: Parameters,
+  reading: Pick<ElaborationOptions, 'keepUnused' | 'sizesInputsAlone'>,
+): Elaboration {
   const kept = entryOf(entries, unit, () => new Map<string, Entry>());
-  const key = `${keepUnused} ${keyOf(parameters)}`;
+  const key = `${reading.keepUnused} ${reading.sizesInputsAlone} ${keyOf(parameters)}`;
   const known = kept.get(key);
   if (known?.lookups.every((isUnchanged) => isUnchanged(library))) return known.elaboration;
 
@@ -38,7 +43,7 @@ export function elaborateOnce(unit: Unit, library: Library, parameters: Paramete
       return answer;
     },
   };
-  const elaboration = elaborate(unit, recorded, { parameters, keepUnused });
+  const elaboration = elaborate(unit, recorded, { parameters, ...reading });
   const sharesAlike = (later: Library): boolean => {
     const items = later.sharedItems();
     return items.length === shared.length && items.every((item, index) => item === shared[index]);

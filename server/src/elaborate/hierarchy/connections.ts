@@ -5,6 +5,7 @@ import { siteAt, type Context } from '../context';
 import { lowerAssigned, lowerSelf } from '../expressions/expressions';
 import { drivenThroughPort, type Driven } from '../nets';
 import { readSettled } from '../expressions/places';
+import { lowerInput } from './inputValues';
 import { badPort } from './ports';
 import type { Signal } from '../scope';
 import { typeOf } from '../expressions/sizing';
@@ -59,7 +60,7 @@ export function connectPort(port: Identifier, value: Expression, children: Conte
   const isShared = children.length === 1 || typeOf(value, context).width !== type.width * children.length;
 
   if (direction !== 'output') {
-    const outer = isShared ? lowerAssigned(value, type, context) : lowerSelf(value, context);
+    const outer = isShared ? lowerInput(value, type, context) : lowerSelf(value, context);
     signals.forEach((signal, index) => {
       const node = isShared ? outer : slice(outer, index * type.width, type.width, site);
       if (direction === 'input') signal.drivers.push({ low: 0, node, span: value.span });

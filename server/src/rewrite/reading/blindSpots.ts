@@ -1,7 +1,7 @@
 import type { Node } from '../../circuit/circuit';
 import type { Elaboration } from '../../elaborate/elaborate';
 import type { Signal } from '../../elaborate/scope';
-import { groupBy } from '../../support/collections';
+import { entryOf, groupBy } from '../../support/collections';
 import { contains, lineOf, type Span } from '../../support/source';
 import type { Expression, Process } from '../../syntax/ast';
 import { spanOf, Word, type Token } from '../../syntax/tokens';
@@ -16,11 +16,14 @@ export interface BlindSpots {
   signals: Map<Signal, string>;
   /** Those of `signals` that an assertion or a conditional region names: they stay by rule, not for want of a proof. */
   pinned: Set<Signal>;
-  /** Statements whose logic may be different under other parameters or defines. */
+  /** Text whose logic may be different under other parameters or defines, or in another tool. */
   spans: Span[];
   /** Reads whose value goes unused, as in a loop's last pass, each with the other reads of its signal in its process. */
   followers: { syntax: Expression; leaders: Node[] }[];
 }
+
+export const NARROW_INPUT =
+  'in an expression that is narrower than its port, on whose value tools differ; give it a wire';
 
 export const simpleName = (signal: Signal): string => signal.name.slice(signal.name.lastIndexOf('.') + 1);
 
@@ -95,7 +98,12 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
       : token.tokenType === Word && namesOwnSignal(text.tokens, index) && byName.get(token.image.replace(/^\\/, ''));
     if (!named) return;
     const isConditional = regions.some((region) => contains(region, span));
-    if (!isConditional && understood.has(token.start)) return;
+    if (!isConditional && understood.has(token.start)) {
+      if (bindings.narrowInputs.some((input) => contains(input, span)))
+        for (const signal of named)
+          entryOf(signals, signal, () => `it is named on line ${lineOf(span)}, ${NARROW_INPUT}`);
+      return;
+    }
     const isAsserted = assertions.some((assertion) => contains(assertion, span));
     const where = isAsserted
       ? 'in an assertion'
@@ -125,7 +133,7 @@ export function findBlindSpots(elaboration: Elaboration, text: ModuleText): Blin
   const widened = doubtful.flatMap(
     (span) => withTemporaries.find((process) => contains(process.span, span))?.span ?? innermost.get(span) ?? [],
   );
-  return { signals, pinned, followers, spans: [...new Set([...regions, ...widened])] };
+  return { signals, pinned, followers, spans: [...new Set([...regions, ...widened, ...bindings.narrowInputs])] };
 }
 
 /** For each of `spans`, the shortest of `nested` that holds it. */

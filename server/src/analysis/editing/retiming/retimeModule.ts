@@ -1,6 +1,8 @@
 import { fullName } from '../../../circuit/circuit';
 import { vertexOf } from '../../../moves/moveSpace';
 import type { EditRequest, Outcome, Refusal } from '../../../protocol/edits';
+import { NARROW_INPUT } from '../../../rewrite/reading/blindSpots';
+import { contains, lineOf } from '../../../support/source';
 import type { Unit } from '../../../syntax/ast';
 import { PS_PER_NS } from '../../../timing/target';
 import { timeText } from '../../figures';
@@ -110,6 +112,11 @@ export function explainNoGain(top: ModuleAnalysis, { objective, goalPs = 0 }: Go
     return refusal(
       `${inReach}, but '${fullName(stuck)}' cannot be edited safely: ${top.editable().unmovable.get(stuck)}.`,
     );
+  const crossed = top.circuit.nodes.filter((node) => node.site.operator && lags[vertexOf(node)] !== 0);
+  const narrow = top
+    .elaboration()
+    .bindings.narrowInputs.find((span) => crossed.some(({ site }) => contains(span, site.span)));
+  if (narrow) return refusal(`${inReach}, but the logic on line ${lineOf(narrow)} stands ${NARROW_INPUT}.`);
   return needless(
     `${inReach} by the operators' delays, but no edit that can be written gains more than the estimate's own error.`,
   );

@@ -58,6 +58,8 @@ export interface Design {
   hasEmptyRange: boolean;
   /** Whether an expression at an input port is worked out at its own width, as Yosys does, and not at the port's. */
   sizesInputsAlone: boolean;
+  /** Whether names and instances are only declared, and no logic is built. */
+  declaresOnly: boolean;
   /** Whether that may make a difference somewhere. */
   hasNarrowInput: boolean;
   /** Work that needs every known driver. */

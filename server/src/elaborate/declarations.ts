@@ -28,7 +28,10 @@ interface Options {
 
 /** `generate … endgenerate` makes no scope. */
 export function withoutRegions(items: readonly Item[]): Item[] {
-  return items.flatMap((item) => (item.kind === 'generateRegion' ? withoutRegions(item.items) : [item]));
+  const flat: Item[] = [];
+  const add = (item: Item): void => (item.kind === 'generateRegion' ? item.items.forEach(add) : void flat.push(item));
+  items.forEach(add);
+  return flat;
 }
 
 /** Puts what `items` declare into the context's scope. Nothing is evaluated until it is used. */

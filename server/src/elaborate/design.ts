@@ -26,6 +26,7 @@ export function newDesign(library: Library, top: Instance): Design {
     sizeFaults: new Set(),
     hasEmptyRange: false,
     sizesInputsAlone: false,
+    declaresOnly: false,
     hasNarrowInput: false,
     budget: new Budget(),
     zUses: 0,

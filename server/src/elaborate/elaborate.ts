@@ -64,15 +64,7 @@ export function elaborate(
   design.sizesInputsAlone = sizesInputsAlone;
   if (!copiesInstances) design.variants = undefined;
   const bindings = new Bindings();
-  const overrides = new Map([...parameters].map(([name, value]): [string, Override] => [name, () => value]));
-  const interfaces: OuterInterface[] = [];
-  const { context, body } = openModule(unit, top, overrides, design, bindings, (ports, inner) =>
-    supplyInterfaces(ports, interfaces, inner),
-  );
-  attempt(context, unit.name.span, () => {
-    body();
-    for (const each of interfaces) each.body();
-  });
+  const { context, interfaces } = buildTop(unit, top, parameters, design, bindings);
   for (const { span, work } of design.beforeConnecting) attempt(context, span, work);
   design.variants = undefined;
   const { inputs, outputs } = createPorts(unit, interfaces, context);
@@ -98,6 +90,38 @@ export function elaborate(
     context,
     ...verdictOn(unit, parameters.size > 0, context),
   };
+}
+
+/** The instances that `elaborate` would find, with scopes in which their parameters can be looked up, but no logic. */
+export function declaredInstances(
+  unit: Unit,
+  library: Library,
+  parameters: ReadonlyMap<string, ParameterValue>,
+): ElaboratedInstance[] {
+  const top: Instance = { module: unit.name.name, path: '' };
+  const design = newDesign(library, top);
+  design.declaresOnly = true;
+  buildTop(unit, top, parameters, design);
+  return design.instances;
+}
+
+function buildTop(
+  unit: Unit,
+  top: Instance,
+  parameters: ReadonlyMap<string, ParameterValue>,
+  design: Design,
+  bindings?: Bindings,
+): { context: Context; interfaces: OuterInterface[] } {
+  const overrides = new Map([...parameters].map(([name, value]): [string, Override] => [name, () => value]));
+  const interfaces: OuterInterface[] = [];
+  const { context, body } = openModule(unit, top, overrides, design, bindings, (ports, inner) =>
+    supplyInterfaces(ports, interfaces, inner),
+  );
+  attempt(context, unit.name.span, () => {
+    body();
+    for (const each of interfaces) each.body();
+  });
+  return { context, interfaces };
 }
 
 function verdictOn(unit: Unit, hasOverrides: boolean, context: Context): Pick<Elaboration, 'diagnostics' | 'unbuilt'> {

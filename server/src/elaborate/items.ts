@@ -49,7 +49,7 @@ export function declareBody(all: readonly Item[], context: Context, overrides?: 
       if (context.design.budget.exhausted) return;
       if (item.kind === 'instantiation') for (const body of instances.get(item) ?? []) body();
       else if (isGenerateConstruct(item)) generated.get(item)?.();
-      else elaborateItem(item, context);
+      else if (!context.design.declaresOnly) elaborateItem(item, context);
     }
   };
 }

@@ -44,8 +44,18 @@ function portPatternsOf(sheet: Sheet): string[] {
   });
 }
 
+const fits = new WeakMap<Sheet, WeakMap<Unit, number>>();
+
 /** How many of a module's ports a sheet names: 0 if it names none at all, -1 if it seems meant for another module. */
 function fitOf(sheet: Sheet, unit: Unit): number {
+  return entryOf(
+    entryOf(fits, sheet, () => new WeakMap<Unit, number>()),
+    unit,
+    () => findFit(sheet, unit),
+  );
+}
+
+function findFit(sheet: Sheet, unit: Unit): number {
   if (sheet.design === unit.name.name) return Infinity;
   const patterns = portPatternsOf(sheet);
   const ports = unit.ports.flatMap((port) => port?.name ?? []);
@@ -70,12 +80,11 @@ function place(files: string[], unit: Unit, lineages: Lineage[], design: Design)
   const { options } = design.sources;
   const sheet = readConstraints(files, design.sources.files);
   const isGiven = options.constraintFiles !== undefined || files.length === 0;
-  const fits = new Map<Unit, number>();
   const starts = lineages.flatMap((lineage) => {
     const levels = [...lineage.map(({ parent }) => parent), unit].map((top, depth) => ({
       top,
       lineage: lineage.slice(depth),
-      fit: entryOf(fits, top, () => fitOf(sheet, top)),
+      fit: fitOf(sheet, top),
       isNamed: top.name.name === (options.projectTop ?? options.top),
       isRoot: depth === 0,
     }));

@@ -11,27 +11,40 @@ export interface Instance {
   isInTestBench: boolean;
 }
 
+/** How many instances are tried before an unsound one is taken. */
+const MAX_TRIED = 3;
+
 /** The likeliest first: those in real designs, then the defaults, then those in test benches. */
-export function instancesOf(unit: Unit, design: Design): Instance[] {
+export function* instancesOf(unit: Unit, design: Design): Generator<Instance> {
   const { top } = design.sources.options;
   const configured = top === unit.name.name && design.top().unit === unit ? design.top() : undefined;
   const defaults = { module: configured ?? design.module(unit), path: '', isInTestBench: false };
-  const uses = design.hierarchy
-    .nearestUsesOf(unit)
-    .map(({ path, parameters, isInTestBench }) => ({ module: design.module(unit, parameters), path, isInTestBench }));
-  if (configured) return [defaults, ...uses];
   // The project's own top comes before any other design that happens to use the module.
   const rankOf = ({ path, isInTestBench }: Instance): number =>
-    isInTestBench ? 3 : path === '' ? 2 : Number(!path.startsWith(`${top}.`));
-  return [...uses, defaults].sort((a, b) => rankOf(a) - rankOf(b));
+    isInTestBench ? 3 : path === '' ? 2 : Number(top !== undefined && !path.startsWith(`${top}.`));
+  if (configured) yield defaults;
+  const unlikely: Instance[] = configured ? [] : [defaults];
+  for (const { path, parameters, isInTestBench } of design.hierarchy.nearestUsesOf(unit)) {
+    const instance = { module: design.module(unit, parameters), path, isInTestBench };
+    if (rankOf(instance) === 0) yield instance;
+    else unlikely.push(instance);
+  }
+  yield* unlikely.sort((a, b) => rankOf(a) - rankOf(b));
 }
 
+const isSound = ({ module }: Instance): boolean =>
+  !module.elaboration().diagnostics.some(({ code }) => code === 'invalid' || code === 'no-value');
+
 /** The one at `pickedPath`, or else the first that can be built: many a module's defaults are only placeholders. */
-export function chooseInstance(instances: Instance[], pickedPath: string | undefined): Instance {
-  const picked = instances.find(({ path }) => path === pickedPath);
-  const isSound = ({ module }: Instance): boolean =>
-    !module.elaboration().diagnostics.some(({ code }) => code === 'invalid' || code === 'no-value');
-  return picked ?? (instances.length > 1 ? instances.slice(0, 3).find(isSound) : undefined) ?? instances[0];
+export function chooseInstance(unit: Unit, design: Design, pickedPath: string | undefined): Instance {
+  if (pickedPath !== undefined)
+    for (const instance of instancesOf(unit, design)) if (instance.path === pickedPath) return instance;
+  const tried: Instance[] = [];
+  for (const instance of instancesOf(unit, design)) {
+    if (isSound(instance)) return instance;
+    if (tried.push(instance) === MAX_TRIED) break;
+  }
+  return tried[0];
 }
 
 export function viewOfInstance({ module, path, isInTestBench }: Instance): InstanceView {

@@ -14,7 +14,7 @@ import { limitOf } from '../outlook/limits';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { describeNode } from '../paths';
 import { factsOf } from './facts';
-import { viewOfInstance, type Instance } from './instances';
+import { instancesOf, viewOfInstance, type Instance } from './instances';
 import { PathViews } from './pathViews';
 import { hintsOf, packSpots, spotsOf } from './spots';
 import type { Definition, Snapshot } from './views';
@@ -80,13 +80,13 @@ function definitionsIn({ unit, design: { sources } }: ModuleAnalysis): Definitio
   });
 }
 
-export function snapshotOf(chosen: Instance, all: Instance[]): Snapshot {
+export function snapshotOf(chosen: Instance): Snapshot {
   const { module } = chosen;
   const paths = new PathViews(module);
   const spots = spotsOf(module, paths);
   const slowest = [...new Set(spots.map(({ node }) => node))].slice(0, MAX_NODES_DESCRIBED);
   return {
-    summary: summaryOf(chosen, all, paths),
+    summary: summaryOf(chosen, [...instancesOf(module.unit, module.design)], paths),
     spots: packSpots(spots),
     facts: factsOf(slowest, module, paths),
     hints: hintsOf(module, paths),

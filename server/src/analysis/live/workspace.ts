@@ -11,7 +11,7 @@ import { Design } from '../design';
 import type { ModuleAnalysis } from '../moduleAnalysis';
 import { keyOf } from '../parameters';
 import { Indexer, type IndexListener } from './indexer';
-import { chooseInstance, instancesOf, type Instance } from './instances';
+import { chooseInstance, type Instance } from './instances';
 import { ObservedFiles, ObservedIndex, observing, stillHold, type Lookups } from './observed';
 
 export type Change =
@@ -118,13 +118,12 @@ export class Workspace {
   }
 
   /** Throws an `InputError` for a module that is gone or broken. */
-  withModule<T>({ file, name }: ModuleId, work: (chosen: Instance, all: Instance[]) => T): T {
+  withModule<T>({ file, name }: ModuleId, work: (chosen: Instance) => T): T {
     return this.withDesign(file, (design) => {
       const unit = design.sources.treeOf(file)?.units.find((each) => each.name.name === name);
       if (!unit) throw new InputError(`${path.basename(file)} has no module '${name}'.`);
       if (unit.broken) throw new InputError(`'${name}' has a syntax error.`);
-      const all = instancesOf(unit, design);
-      return work(chooseInstance(all, this.picks.get(file)?.get(name)), all);
+      return work(chooseInstance(unit, design, this.picks.get(file)?.get(name)));
     });
   }
 

@@ -1,14 +1,11 @@
-import type { Library } from '../../elaborate/context';
-import { elaborate } from '../../elaborate/elaborate';
 import { unitFor } from '../../elaborate/hierarchy/instances';
-import { overridableParameters } from '../../elaborate/hierarchy/modules';
 import { isTestBench as drivesSimulation } from '../../elaborate/simulation';
 import { ANY_INDEX } from '../../project/constraints/names';
 import { checkCancelled } from '../../support/cancellation';
 import { append, entryOf, largest, lazy } from '../../support/collections';
-import { SourceError } from '../../support/diagnostics';
-import type { GenerateBlock, Instance, Instantiation, Item, Unit } from '../../syntax/ast';
+import type { Instance, Instantiation, Item, Unit } from '../../syntax/ast';
 import { keyOf, NO_PARAMETERS, type Parameters } from '../parameters';
+import { parameterSetsOf } from './parameterSets';
 import type { Sources } from './sources';
 
 /** A module as one of its instances has it. */
@@ -86,35 +83,6 @@ export function linksIn(parent: Unit): Link[] {
 /** Whatever it is for, a module with no ports is no design either. */
 export const isTestBench = (unit: Unit): boolean => unit.ports.length === 0 || drivesSimulation(unit);
 
-/** A unit without its logic, which is enough to find the parameters of the instances that `keeps` admits. */
-function skeletonOf(unit: Unit, keeps: (item: Instantiation) => boolean): Unit {
-  const block = (each: GenerateBlock): GenerateBlock => ({ ...each, items: bare(each.items) });
-  const bare = (items: Item[]): Item[] =>
-    items.flatMap((item): Item[] => {
-      switch (item.kind) {
-        case 'process':
-        case 'continuous':
-        case 'gates':
-          return [];
-        case 'instantiation':
-          return keeps(item) ? [item] : [];
-        case 'generateRegion':
-        case 'generateBlock':
-          return [{ ...item, items: bare(item.items) }];
-        case 'generateIf':
-          return [{ ...item, then: block(item.then), else: item.else && block(item.else) }];
-        case 'generateCase':
-          return [{ ...item, items: item.items.map((each) => ({ ...each, body: block(each.body) })) }];
-        case 'generateFor':
-          return [{ ...item, body: block(item.body) }];
-        default:
-          return [item];
-      }
-    });
-  // With declarations alone, it would be taken for the stub of a black box.
-  return { ...unit, items: [...bare(unit.items), { kind: 'generateRegion', items: [], span: unit.span }] };
-}
-
 function settingsOf(parent: Unit, uses: Use[]): Setting[] {
   const distinct = new Map<string, Use>();
   for (const use of uses) if (!use.isInTestBench) entryOf(distinct, keyOf(use.parameters), () => use);
@@ -126,6 +94,7 @@ function settingsOf(parent: Unit, uses: Use[]): Setting[] {
 export class Hierarchy {
   private readonly uses = new Map<Unit, Use[]>();
   private readonly nearestUses = new Map<Unit, Use[]>();
+  private readonly usesByParent = new Map<Unit, Map<Unit, Use[]>>();
   private readonly children = new Map<Unit, Unit[]>();
   private readonly parents = new Map<Unit, Unit[]>();
   private readonly nearParents = new Map<Unit, Unit[]>();
@@ -224,9 +193,13 @@ export class Hierarchy {
     return this.findUses(unit, this.uses, (each) => this.parentsOf(each));
   }
 
-  /** Like `usesOf`, but in the nearest parents only. It is quick in any workspace, and too little to check an edit by. */
-  nearestUsesOf(unit: Unit): Use[] {
-    return this.findUses(unit, this.nearestUses, (each) => this.nearParentsOf(each));
+  /** Those in the nearest parents, found as they are needed. Quick in any workspace, and too few to check an edit by. */
+  *nearestUsesOf(unit: Unit): Generator<Use> {
+    const byParent = entryOf(this.usesByParent, unit, () => new Map<Unit, Use[]>());
+    for (const parent of this.nearParentsOf(unit))
+      yield* entryOf(byParent, parent, () =>
+        this.usesIn(parent, unit, this.nearestUses, (each) => this.nearParentsOf(each)),
+      );
   }
 
   private findUses(unit: Unit, known: Map<Unit, Use[]>, parentsOf: (unit: Unit) => Unit[]): Use[] {
@@ -236,12 +209,7 @@ export class Hierarchy {
     known.set(unit, []);
     try {
       const found = parentsOf(unit)
-        .filter((parent) => !parent.broken)
-        .flatMap((parent) =>
-          settingsOf(parent, this.findUses(parent, known, parentsOf)).flatMap((setting) =>
-            this.usesWithin(parent, setting, unit),
-          ),
-        )
+        .flatMap((parent) => this.usesIn(parent, unit, known, parentsOf))
         .sort((a, b) => Number(a.isInTestBench) - Number(b.isInTestBench));
       known.set(unit, found);
       return found;
@@ -252,8 +220,12 @@ export class Hierarchy {
     }
   }
 
+  private usesIn(parent: Unit, unit: Unit, known: Map<Unit, Use[]>, parentsOf: (unit: Unit) => Unit[]): Use[] {
+    const settings = parent.broken ? [] : settingsOf(parent, this.findUses(parent, known, parentsOf));
+    return settings.flatMap((setting) => this.usesWithin(parent, setting, unit));
+  }
+
   private usesWithin(parent: Unit, setting: Setting, unit: Unit): Use[] {
-    const { sources } = this;
     const useAt = (name: string, parameters: Parameters): Use => ({
       parent,
       parentParameters: setting.parameters,
@@ -267,26 +239,8 @@ export class Hierarchy {
     if (written.every(isPlain) && !itemsIn(parent).some(({ item }) => item.kind === 'defparam'))
       return [useAt(written[0].name, NO_PARAMETERS)];
 
-    const child = skeletonOf(unit, () => false);
-    const library: Library = {
-      findUnit: (name, from) => (name === unit.name.name ? child : sources.findUnit(name, from)),
-      sharedItems: () => sources.sharedItems(),
-      findData: () => undefined,
-    };
-    const isKept = ({ module, span }: Instantiation): boolean =>
-      module.name === unit.name.name || sources.findUnit(module.name, span.file)?.kind === 'interface';
-    const { instances } = elaborate(skeletonOf(parent, isKept), library, { parameters: setting.parameters });
-    const uses = new Map<string, Use>();
-    for (const { instance, overrides, scope } of instances.filter((each) => each.unit === child)) {
-      try {
-        // Asking for a parameter records what it was given.
-        for (const declarator of overridableParameters(child)) scope.own(declarator);
-      } catch (error) {
-        if (error instanceof SourceError) continue;
-        throw error;
-      }
-      entryOf(uses, keyOf(overrides), () => useAt(instance.path.slice(0, -1), overrides));
-    }
-    return [...uses.values()];
+    return parameterSetsOf(unit, parent, setting.parameters, this.sources).map((each) =>
+      useAt(each.name, each.parameters),
+    );
   }
 }

@@ -111,6 +111,7 @@ function declareInstance(item: Instantiation, syntax: InstanceSyntax, context: C
     if (!guarded(() => scope.own(key))) return void guarded(() => box(settings()));
     const repetition = new Repetition(children.length);
     for (const child of children) design.budget.round(repetition, child.body);
+    if (design.declaresOnly) return;
     const inner = children.map((child) => child.context);
     for (const child of inner) guarded(() => applyDefaults(unit, connected(), child));
     for (const [port, value] of connected())

@@ -9,8 +9,9 @@ import { median, timed } from './bench/running.js';
 import { retimeHere, typeInto } from './bench/typing.js';
 
 const CLI = path.join(import.meta.dirname, '..', 'dist', 'cli.cjs');
-/** Above this, Yosys takes many minutes. */
+/** Above these numbers of operators, Yosys and Verilator take many minutes. */
 const MAX_SYNTHESISED = 2000;
+const MAX_LINTED = 20_000;
 
 const repeated = (value, earlier) => [...earlier, value];
 const program = new Command('npm run bench --')
@@ -52,7 +53,8 @@ async function ours(args) {
   };
 }
 
-async function measure(label, args, given, { isNetlist, hasPeer = true }) {
+async function measure(label, args, given, { isNetlist, operators = 0 }) {
+  const hasPeer = operators <= MAX_SYNTHESISED;
   const cold = await ours(['report', ...args]);
   const { modules } = cold.report;
   const named = modules.map(({ file }) => path.resolve(cwd, file));
@@ -62,7 +64,8 @@ async function measure(label, args, given, { isNetlist, hasPeer = true }) {
     hasPeer && (wants('report') || wants('typing')) ? ['yosys synth_ice40', await synthesise(design, options)] : [];
   if (wants('report')) {
     row(name, 'cold report', cold, ...yosys);
-    row(name, 'reading', cold.stage('read'), 'verilator --lint-only', await lint(design, options));
+    const verilator = operators <= MAX_LINTED ? ['verilator --lint-only', await lint(design, options)] : [];
+    row(name, 'reading', cold.stage('read'), ...verilator);
   }
   const typing = wants('typing') && hasPeer && (await typeInto(named[0], design, flags.edits));
   if (typing) {
@@ -111,7 +114,7 @@ try {
           `${shape} ${size}`,
           ['--top', 'top', file],
           { ...given, files: [file] },
-          { isNetlist: shape === 'netlist', hasPeer: size <= MAX_SYNTHESISED },
+          { isNetlist: shape === 'netlist', operators: size },
         );
       }
 } finally {

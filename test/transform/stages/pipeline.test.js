@@ -33,6 +33,24 @@ describe('pipelining', () => {
     expect(notes).toContain("'user' uses this module, and must be adapted by hand.");
   });
 
+  test('says so where a parent would be slower, since that has to be adapted anyway', () => {
+    const source = `module mix (input clk, input [15:0] a, b, output reg [15:0] y);
+  reg [15:0] a_q, b_q;
+  always @(posedge clk) begin
+    a_q <= a;
+    b_q <= b;
+    y <= (((((a_q + b_q) ^ a_q) + b_q) ^ a_q) + b_q) ^ a_q;
+  end
+endmodule
+module user (input clk, input [15:0] x, z, output [15:0] y);
+  wire [15:0] product = x * z;
+  mix u (.clk(clk), .a(product), .b(z), .y(y));
+endmodule`;
+    const { notes, before, after } = transformed(source, stages(1), { top: 'mix' });
+    expect(after.period).toBeLessThan(before.period);
+    expect(notes.at(-1)).toMatch(/^Until then it would slow 'user' \(.* ns\)\.$/);
+  });
+
   test("writes stages into the author's own blocks, with their enable and reset", () => {
     const { text, behaviour } = transformed(EXAMPLES['fir_filter.v'], stages(1));
     expect(text.match(/always/g)).toHaveLength(2);

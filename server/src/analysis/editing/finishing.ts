@@ -43,11 +43,31 @@ function powerUpNotes({ after, newRegisters }: Draft): string[] {
   ];
 }
 
+function withNotes(draft: Draft, last: string[] = []): Draft {
+  const first = [...inputNotes(draft), ...powerUpNotes(draft), ...notesOnLostNames(draft.before, draft.after)];
+  return { ...draft, notes: [...first, ...draft.notes, ...last] };
+}
+
 /** Makes a proved draft a proposal, unless a module that uses it would pay for it. */
 export function finish(proved: Draft, title: string): Outcome {
   const draft = withStartUpSettled(proved);
   const slowed = findSlowedParent(draft);
-  if (slowed) return refusal(`An edit was found, but withdrawn because ${slowed}.`);
-  const notes = [...inputNotes(draft), ...powerUpNotes(draft), ...notesOnLostNames(draft.before, draft.after)];
-  return proposalOf({ ...draft, notes: [...notes, ...draft.notes] }, title);
+  return slowed ? refusal(`An edit was found, but withdrawn because ${slowed}.`) : proposalOf(withNotes(draft), title);
+}
+
+function parentNotes(draft: Draft): string[] {
+  const { design, unit } = draft.before;
+  const parents = design.hierarchy.parentsOf(unit).map(({ name }) => quoted(name.name));
+  if (parents.length === 0) return [];
+  const slowed = findSlowedParent(draft);
+  return [
+    `${listed(parents)} ${parents.length === 1 ? 'uses' : 'use'} this module, and must be adapted by hand.`,
+    ...(slowed ? [`Until then ${slowed}.`] : []),
+  ];
+}
+
+/** Offers a draft that changes what the module does. Its parents have to change too, so their timing withdraws nothing. */
+export function finishChanging(proved: Draft, title: string, behaviour: string): Outcome {
+  const draft = withStartUpSettled(proved);
+  return { ...proposalOf(withNotes(draft, parentNotes(draft)), title), behaviour };
 }

@@ -8,7 +8,8 @@ import { Refused } from '../../../transform/writing/refusals';
 import { compareCircuits } from '../../../verify/equivalence';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { draftOf, gainText } from '../draft';
-import { changesOf, finishChanging, orRefusal, proved, requireReadable, spread } from './spreading';
+import { finishChanging } from '../finishing';
+import { changesOf, orRefusal, proved, requireReadable, spread } from './spreading';
 
 /** `lane[2].sum[3:0]` is part of the variable `sum`. */
 export const variableOf = ({ name = '' }: Node): string =>

@@ -20,13 +20,12 @@ import { reachWith } from '../../outlook/reach';
 import { findFault, type Comparison } from '../checking';
 import { weightsOf } from '../retiming/delays';
 import { draftOf, followedBy, gainText, isRefusal, needless, periodOf, type Draft } from '../draft';
-import { finish } from '../finishing';
+import { finish, finishChanging } from '../finishing';
 import { draftRetiming } from '../retiming/retimeModule';
 import {
   bestSplit,
   byRule,
   changesOf,
-  finishChanging,
   namesFor,
   orRefusal,
   proved,

@@ -17,9 +17,9 @@ import { Variables } from '../../../transform/writing/variables';
 import { Refused } from '../../../transform/writing/refusals';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { draftOf, emptyDraft, followedBy, gainText, isRefusal, needless, type Draft } from '../draft';
-import { finish } from '../finishing';
+import { finish, finishChanging } from '../finishing';
 import { clockToSlow, draftSlowed, interleavingOf, throughputNote } from './slowing';
-import { byRule, changesOf, finishChanging, keepsOutputs, namesFor, orRefusal, proved, spread } from './spreading';
+import { byRule, changesOf, keepsOutputs, namesFor, orRefusal, proved, spread } from './spreading';
 
 /** An array of cells, and how it can be made systolic. */
 export interface SystolicPlan {

@@ -17,11 +17,11 @@ import { frequencyText } from '../../figures';
 import { instantiationsIn, isTestBench } from '../../reading/hierarchy';
 import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { draftOf, emptyDraft, followedBy, gainText, periodOf, type Draft } from '../draft';
+import { finishChanging } from '../finishing';
 import { variableOf } from './droppingReset';
 import {
   byRule,
   changesOf,
-  finishChanging,
   keepsOutputs,
   namesFor,
   orRefusal,

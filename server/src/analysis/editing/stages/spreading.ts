@@ -1,6 +1,6 @@
 // What the transformations share: write a step, prove it by its own rule, and let the retimer spread the registers.
 import type { Node } from '../../../circuit/circuit';
-import type { FileChange, Outcome, Refusal } from '../../../protocol/edits';
+import type { FileChange, Refusal } from '../../../protocol/edits';
 import { groupBy, largest } from '../../../support/collections';
 import { applyEdits, contains, textOf } from '../../../support/source';
 import { abridged, listed } from '../../../support/wording';
@@ -19,7 +19,6 @@ import type { ModuleAnalysis } from '../../moduleAnalysis';
 import { findFault, type Comparison } from '../checking';
 import { slowestUse } from '../retiming/delays';
 import { draftOf, followedBy, isRefusal, periodOf, refusal, type Draft } from '../draft';
-import { finish } from '../finishing';
 import { unreadable } from '../proving';
 import { draftRetiming } from '../retiming/retimeModule';
 
@@ -166,16 +165,4 @@ export function spread(draft: Draft, { goalPs, split }: Spreading): Draft {
   if (!cut || findFault(cut, keepsOutputs)) return plain;
   const finer = retimed(followedBy(draft, cut), goalPs);
   return periodOf(finer) <= Math.max(goalPs ?? 0, SPLIT_GAIN * periodOf(plain)) ? finer : plain;
-}
-
-/** Offers a draft that changes what the module does. */
-export function finishChanging(draft: Draft, title: string, behaviour: string): Outcome {
-  const { design, unit } = draft.before;
-  const parents = design.hierarchy.parentsOf(unit).map(({ name }) => `'${name.name}'`);
-  const notes =
-    parents.length > 0
-      ? [`${listed(parents)} ${parents.length === 1 ? 'uses' : 'use'} this module, and must be adapted by hand.`]
-      : [];
-  const outcome = finish({ ...draft, notes: [...draft.notes, ...notes] }, title);
-  return isRefusal(outcome) ? outcome : { ...outcome, behaviour };
 }

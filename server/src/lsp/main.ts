@@ -25,7 +25,7 @@ import { Session } from './session';
 import { followWorkspace } from './workspaceEvents';
 
 // Each key leaves a whole analysis behind, and V8 would let the heap grow to four times what is in use.
-v8.setFlagsFromString('--heap-growing-percent=30');
+v8.setFlagsFromString('--heap-growing-percent=15');
 
 const connection = createConnection(process.stdin, process.stdout);
 let session: Session | undefined;

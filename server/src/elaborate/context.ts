@@ -58,10 +58,10 @@ export interface Design {
   hasEmptyRange: boolean;
   /** Whether an expression at an input port is worked out at its own width, as Yosys does, and not at the port's. */
   sizesInputsAlone: boolean;
-  /** Whether names and instances are only declared, and no logic is built. */
-  declaresOnly: boolean;
   /** Whether that may make a difference somewhere. */
   hasNarrowInput: boolean;
+  /** Whether names and instances are only declared, and no logic is built. */
+  declaresOnly: boolean;
   /** Work that needs every known driver. */
   beforeConnecting: { span: Span; work: () => void }[];
   /** Work that needs the finished circuit. */

@@ -28,9 +28,11 @@ interface Options {
 
 /** `generate … endgenerate` makes no scope. */
 export function withoutRegions(items: readonly Item[]): Item[] {
+  // On a netlist's many items, `flatMap` would make an array for each.
   const flat: Item[] = [];
-  const add = (item: Item): void => (item.kind === 'generateRegion' ? item.items.forEach(add) : void flat.push(item));
-  items.forEach(add);
+  for (const item of items)
+    if (item.kind === 'generateRegion') for (const inner of withoutRegions(item.items)) flat.push(inner);
+    else flat.push(item);
   return flat;
 }
 

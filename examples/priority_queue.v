@@ -1,4 +1,4 @@
-// Try: raise LENGTH and watch the period grow, then choose "Systolic form" and raise it again.
+// Try: raise LENGTH and watch the period grow. Set it back to 6, choose "Systolic form", and raise it again.
 // A pushed key ripples through the cells: each keeps the larger key and offers the smaller to the next. 0 is empty.
 module priority_queue #(parameter W = 8, parameter LENGTH = 6) (
     input  wire         clk,
